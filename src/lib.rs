@@ -1,2 +1,4 @@
+
 mod data;
 mod math;
+mod syntax;

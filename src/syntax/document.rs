@@ -1,0 +1,135 @@
+//! One model file as it was written, before any name is looked up.
+
+use super::{Expr, Name, Placed, Span};
+
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    pub title: Option<String>,
+    pub source: Option<String>,
+    pub imports: Vec<Import>,
+    pub extends: Option<Placed<String>>,
+    /// Parameters, variables and equations, in the file's order.
+    pub definitions: Vec<Definition>,
+    /// Names whose definition could not be read. Using one is no further error.
+    pub broken: Vec<Name>,
+    /// The `[labels]` table, which gives equations their units and notes.
+    pub labels: Vec<(Name, Label)>,
+    pub correlation: Option<Correlation>,
+    pub analyses: Vec<Analysis>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Import {
+    pub path: Placed<String>,
+    pub prefix: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: Name,
+    pub role: Role,
+    pub body: Expr,
+    pub label: Label,
+}
+
+#[derive(Clone, Debug)]
+pub enum Role {
+    /// The body is a number, or nested arrays of numbers.
+    Parameter,
+    Variable { count: Option<Expr> },
+    Equation,
+    Function { parameters: Vec<Name> },
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Label {
+    pub unit: Option<String>,
+    pub note: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Correlation {
+    pub span: Span,
+    pub kind: CorrelationKind,
+    /// A matrix is listed as the pairs above its diagonal.
+    pub pairs: Vec<CorrelatedPair>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CorrelationKind {
+    Pearson,
+    Spearman,
+    Normal,
+}
+
+#[derive(Clone, Debug)]
+pub struct CorrelatedPair {
+    pub members: [Element; 2],
+    pub coefficient: Expr,
+}
+
+/// A name with any indices, as in `x` or `x[2]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Element {
+    pub name: Name,
+    pub indices: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    pub name: Name,
+    pub failure: Option<Expr>,
+    pub method: Method,
+    pub samples: Option<u64>,
+    pub cov: Option<f64>,
+    pub max_samples: Option<u64>,
+    pub seed: u64,
+    pub outputs: Option<Vec<Element>>,
+    pub quantiles: Option<Vec<f64>>,
+    /// Each value is a number, or nested arrays of numbers.
+    pub set: Vec<(Name, Expr)>,
+    /// Ranges are spelled out.
+    pub sweep: Vec<(Name, Vec<f64>)>,
+    pub target: Option<Placed<Target>>,
+    pub on_undefined: Option<OnUndefined>,
+    pub expect: Option<Placed<Expectation>>,
+}
+
+/// How a failure probability is computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Formica chooses.
+    #[default]
+    Auto,
+    /// Plain Monte Carlo.
+    Mc,
+}
+
+/// The reliability that a design must reach.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Target {
+    /// The greatest acceptable failure probability.
+    Pf(f64),
+    /// The least acceptable reliability index.
+    Beta(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OnUndefined {
+    Fail,
+    Safe,
+}
+
+/// What a part of the result must be.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expectation {
+    /// `[lo, hi]`; a bare number is a range of no width.
+    Between(f64, f64),
+    Text(String),
+    Flag(bool),
+    Table(Vec<(String, Expectation)>),
+    List(Vec<Expectation>),
+}
