@@ -1,1 +1,12 @@
 //! Files as people save them.
+
+mod code_page;
+mod error;
+mod file;
+mod spelling;
+mod text;
+
+pub use error::DataError;
+pub use file::read_text;
+pub use spelling::nearest;
+pub use text::{Text, decode};

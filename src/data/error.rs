@@ -1,0 +1,25 @@
+//! What is wrong with a file, and where.
+
+/// A fault in a text file or a table. The caller adds the file name.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}{message}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+pub struct DataError {
+    pub message: String,
+    /// Counted from 1.
+    pub line: Option<usize>,
+    pub help: Option<String>,
+}
+
+impl DataError {
+    pub(super) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), line: None, help: None }
+    }
+
+    pub(super) fn at(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub(super) fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}

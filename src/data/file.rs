@@ -1,0 +1,76 @@
+//! Reading a text file of bounded size.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use super::{DataError, Text, decode};
+
+/// Reads and decodes an ordinary file of at most `max_bytes`.
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<Text, DataError> {
+    // Look before opening: opening a pipe waits for a writer.
+    let metadata = fs::metadata(path).map_err(unreadable)?;
+    if metadata.is_dir() {
+        return Err(DataError::new("this is a folder, not a file"));
+    }
+    if !metadata.is_file() {
+        return Err(DataError::new("this is a pipe, socket or device, not an ordinary file")
+            .with_help("save the text to a file first"));
+    }
+    let too_large = || DataError::new(format!("the file is larger than the limit of {}", in_units(max_bytes)));
+    if metadata.len() > max_bytes {
+        return Err(too_large());
+    }
+    // The reported size is no promise: the file may still be growing.
+    let mut bytes = Vec::new();
+    let file = File::open(path).map_err(unreadable)?;
+    file.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(too_large());
+    }
+    decode(&bytes)
+}
+
+fn unreadable(error: io::Error) -> DataError {
+    DataError::new(match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => "the file does not exist".to_owned(),
+        ErrorKind::PermissionDenied => "permission to read the file is denied".to_owned(),
+        _ => format!("the file cannot be read: {error}"),
+    })
+}
+
+fn in_units(bytes: u64) -> String {
+    const MIB: u64 = 1 << 20;
+    if bytes >= MIB && bytes.is_multiple_of(MIB) { format!("{} MiB", bytes / MIB) } else { format!("{bytes} bytes") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_up_to_the_limit() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.csv");
+        fs::write(&path, "a\r\n1").unwrap();
+        assert_eq!(read_text(&path, 4).unwrap().content, "a\n1");
+        assert_eq!(read_text(&path, u64::MAX).unwrap().content, "a\n1");
+        assert!(read_text(&path, 3).unwrap_err().message.contains("limit of 3 bytes"));
+    }
+
+    #[test]
+    fn names_folders_and_missing_files() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(read_text(folder.path(), 9).unwrap_err().message.contains("folder"));
+        assert!(read_text(&folder.path().join("none"), 9).unwrap_err().message.contains("does not exist"));
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn does_not_wait_on_a_pipe() {
+        let folder = tempfile::tempdir().unwrap();
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        assert!(read_text(&pipe, 9).unwrap_err().message.contains("pipe"));
+    }
+}
