@@ -36,6 +36,8 @@ impl Grid {
             let (line, first_cell, length_before) = (cursor.line, grid.bounds.len() - 1, grid.text.len());
             // A quote in a comment need not be closed.
             let honour_quotes = !cursor.rest.starts_with("# ");
+            // In a single column, `""` is how a program tells a missing value from an empty row.
+            let is_missing_value = separator.is_none() && cursor.rest.starts_with("\"\"");
             loop {
                 cursor.read_cell(honour_quotes, &mut grid.text)?;
                 grid.bounds.push(grid.text.len());
@@ -43,7 +45,7 @@ impl Grid {
                     break;
                 }
             }
-            if grid.text.len() == length_before {
+            if grid.text.len() == length_before && !is_missing_value {
                 grid.bounds.truncate(first_cell + 1);
             } else {
                 grid.rows.push(RowSpan { line, cells: first_cell..grid.bounds.len() - 1 });

@@ -55,8 +55,9 @@ fn position(header: Row, name: &str) -> Result<Option<usize>, DataError> {
     Ok(None)
 }
 
+/// Upper case, because that also makes `ß` equal to `SS`.
 fn folded(name: &str) -> String {
-    name.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
+    name.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_uppercase).collect()
 }
 
 fn unknown(header: Row, name: &str) -> DataError {
@@ -73,5 +74,6 @@ fn unknown(header: Row, name: &str) -> DataError {
 }
 
 fn is_name_with_unit(cell: &str, name: &str) -> bool {
-    folded(cell).strip_prefix(&folded(name)).is_some_and(|rest| is_unit(rest.trim_start_matches([',', '_', '/'])))
+    let Some((start, rest)) = cell.find([' ', ',', '_', '[', '(']).map(|end| cell.split_at(end)) else { return false };
+    folded(start) == folded(name) && is_unit(rest.trim_start_matches([' ', ',', '_']))
 }

@@ -2,7 +2,7 @@
 
 use super::cell::{is_comment, is_unit, is_value, shown};
 use super::grid::{Grid, Row};
-use super::number::is_number;
+use super::number::{is_minus, is_number};
 use crate::data::DataError;
 
 /// Indices into the rows of a grid.
@@ -15,23 +15,23 @@ pub struct Layout {
 impl Layout {
     /// The header is the last row of text above the values, not counting comments and units.
     pub fn detect(grid: &Grid) -> Self {
-        let Some(first_value) = grid.rows_from(0).position(holds_values) else {
+        let Some(first_value) = (0..grid.len()).find(|&index| holds_values(grid, index)) else {
             return Self::below((0..grid.len()).find(|&index| !is_remark(grid.row(index))).unwrap_or(0), grid);
         };
-        let mut text_rows = (0..first_value).rev().filter(|&index| !is_remark(grid.row(index)));
-        let header = match (text_rows.next(), text_rows.next()) {
-            (Some(last), Some(above)) if is_units(grid.row(last)) && !is_title(grid.row(above), grid.row(last)) => {
-                Some(above)
-            }
-            (last, _) => last,
-        };
-        let header = header.filter(|&header| !is_title(grid.row(header), grid.row(first_value)));
-        Self { header, first_data: first_value }
+        let mut text_rows = (0..first_value)
+            .rev()
+            .filter(|&index| grid.row(index).width() > 0)
+            .filter(|&index| !is_remark(grid.row(index)) && !is_title(grid.row(index), grid.row(first_value)));
+        match (text_rows.next(), text_rows.next()) {
+            (Some(last), Some(above)) if is_units(grid, last) => Self { header: Some(above), first_data: last + 1 },
+            (Some(last), _) => Self::below(last, grid),
+            (None, _) => Self { header: None, first_data: first_value },
+        }
     }
 
     /// The layout with its header in a given row.
     pub fn below(header: usize, grid: &Grid) -> Self {
-        let has_units = grid.rows_from(header + 1).next().is_some_and(is_units);
+        let has_units = header + 1 < grid.len() && is_units(grid, header + 1);
         Self { header: Some(header), first_data: header + 1 + usize::from(has_units) }
     }
 
@@ -39,7 +39,10 @@ impl Layout {
     pub fn confirm_start(self, grid: &Grid, column: usize) -> Result<(), DataError> {
         match self.header {
             Some(header) => confirm_header(grid, header),
-            None => confirm_first_row(grid, self.first_data, column),
+            None => {
+                confirm_title(grid, self.first_data)?;
+                confirm_first_row(grid, self.first_data, column)
+            }
         }
     }
 }
@@ -60,6 +63,19 @@ fn confirm_header(grid: &Grid, header: usize) -> Result<(), DataError> {
     .with_help("ask for the column by name, or start the title with `#`"))
 }
 
+/// Right above `A2,300`, the row `A1,` is more likely a label without its value than a title.
+fn confirm_title(grid: &Grid, first_data: usize) -> Result<(), DataError> {
+    let Some(title) = first_data.checked_sub(1).map(|index| grid.row(index)) else { return Ok(()) };
+    let first = grid.row(first_data);
+    let is_like_data = title.len() > 1 && title.line + 1 == first.line && !is_number(first.cell(0));
+    if !is_like_data || is_remark(title) || reads_as_prose(title) {
+        return Ok(());
+    }
+    Err(DataError::new("the row is ambiguous: it may be a title, or data with empty cells")
+        .at(title.line)
+        .with_help("give the table a header, or start the title with `#`"))
+}
+
 /// Text on top of a column of numbers hints at a header with numbers for names, as in `load,2023,2024`.
 fn confirm_first_row(grid: &Grid, first_data: usize, column: usize) -> Result<(), DataError> {
     let mut rows = grid.rows_from(first_data);
@@ -73,11 +89,16 @@ fn confirm_first_row(grid: &Grid, first_data: usize, column: usize) -> Result<()
         .with_help("ask for the column by name, give the table a header in words, or start a title with `#`"))
 }
 
-fn holds_values(row: Row) -> bool {
+fn holds_values(grid: &Grid, index: usize) -> bool {
+    let row = grid.row(index);
+    if row.width() == 0 {
+        // Further down, an empty quoted cell may only set a title apart.
+        return index == 0;
+    }
     // The first cell may be a label, as in `A1,n/a`.
     let labels = usize::from(row.filled_cells().count() > 1);
     let only_values = row.filled_cells().skip(labels).all(is_value);
-    !is_remark(row) && !is_units(row) && (only_values || row.cells().any(is_number))
+    !is_remark(row) && !is_units(grid, index) && (only_values || row.cells().any(is_number))
 }
 
 /// A comment, or a note such as `Temperature:,20`. The `#` of `#,load` names a column.
@@ -87,15 +108,19 @@ fn is_remark(row: Row) -> bool {
     (is_comment(first) && (first != "#" || row.width() == 1)) || is_note
 }
 
-/// Mostly units and no values; a dash marks a column without a unit.
-fn is_units(row: Row) -> bool {
-    // A lone letter in the first cell is more likely a label than a unit.
-    if matches!(row.cell(0).as_bytes(), [b'A'..=b'Z']) && !row.cells().skip(1).any(is_unit) && row.width() > 1 {
-        return false;
+/// No values, and mostly units above the numbers. A dash marks a column without a unit.
+fn is_units(grid: &Grid, index: usize) -> bool {
+    let row = grid.row(index);
+    let is_dash = |cell: &str| cell.chars().all(is_minus);
+    if row.filled_cells().all(is_dash) {
+        // A single dash is as likely a missing value.
+        return row.filled_cells().count() > 1;
     }
-    let cells = || row.filled_cells().filter(|cell| !matches!(*cell, "-" | "–" | "—"));
-    let units = cells().filter(|cell| is_unit(cell)).count();
-    units > 0 && units * 2 >= cells().count() && cells().all(|cell| is_unit(cell) || !is_value(cell))
+    let Some(below) = grid.rows_from(index + 1).next() else { return false };
+    let above_numbers = || row.cells().zip(below.cells()).filter(|&(top, below)| !is_dash(top) && is_value(below));
+    let units = above_numbers().filter(|(top, _)| is_unit(top)).count();
+    let has_value = row.cells().any(|cell| is_value(cell) && !is_dash(cell) && !is_unit(cell));
+    units > 0 && units * 2 >= above_numbers().count() && !has_value
 }
 
 /// One cell above several.

@@ -53,11 +53,15 @@ impl Table {
             Column::Named(name) => header::find(&self.grid, self.layout, name),
             Column::Numbered(number) => self.index_of(number).map(|index| (self.layout, index)),
         };
-        // Asking for a later column settles that there is more than one.
-        if let Separator::DoubtfulComma(doubt) = &self.separator
-            && matches!((&place, column), (Ok((_, 0)), _) | (Err(_), Column::Named(_)))
-        {
-            return Err(doubt.clone());
+        if let Separator::DoubtfulComma(doubt) = &self.separator {
+            // A later column, or a header found in a comment, settles that there is more than one column.
+            let in_doubt = match &place {
+                Ok((layout, index)) => *index == 0 && layout.header == self.layout.header,
+                Err(_) => matches!(column, Column::Named(_)),
+            };
+            if in_doubt {
+                return Err(doubt.clone());
+            }
         }
         let (layout, index) = place?;
         let entries = column::entries(&self.grid, layout, index)?;
@@ -84,7 +88,7 @@ impl Table {
         let all_contain = |character| entries.iter().all(|entry| entry.text.contains(character));
         let Entry { text, line, .. } = entries[0];
         let header = self.layout.header.map(|header| self.grid.row(header).cell(0));
-        let words = header.unwrap_or("").split_whitespace().filter(|word| !cell::is_unit(word)).count();
+        let words = header.unwrap_or("").split_whitespace().filter(|word| !word.starts_with(['(', '['])).count();
         if words > 1 && all_contain(',') {
             return Err(separator::one_number_or_two(line, text));
         }

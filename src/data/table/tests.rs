@@ -33,6 +33,7 @@ fn saved_forms_agree_with_the_clean_one() {
         "Temperature:,20\nid,load\n1,1.5\n2,-20\n",
         "id,load\n-,kN\n1,1.5\n2,-20\n",
         "id;load\n;[kN/m]\n1;\u{a0}1,5\n2;-20\n",
+        "id,load\n-,-\n1,1.5\n2,-20\n",
         "#,load\n1,1.5\n2,-20\n",
         "# id,load\n1,1.5\n2,-20\n",
         "id,load,note\n#1,1.5,ok; fine\n#2,-20,5\" bolt; bent\n",
@@ -50,7 +51,9 @@ fn one_column() {
         assert_reads(text, Named("load"), &[1.5, -20.0]);
         assert_reads(text, Numbered(1), &[1.5, -20.0]);
     }
+    assert_reads("Report\n\"\"\nload\n1.5\n", Numbered(1), &[1.5]);
     assert_reads("Load, kN\n1.5\n", Named("load, kN"), &[1.5]);
+    assert_reads("a,b\nMPa,\n1,5\n", Named("a"), &[1.0]);
     assert_reads("a,b\n1,5\n2,5\n", Named("a"), &[1.0, 2.0]);
 }
 
@@ -76,6 +79,11 @@ fn the_first_row_of_data_is_never_dropped() {
             assert_refuses(&format!("id,load\nA,{first}\nB,2\n"), column, 2, "");
         }
     }
+    for text in ["id,load\nA,\nB,2\n", "id,load\nA1,\nB,2\n", "id,load\n(a),broken\nB,2\n", "\nA,\nB,2\n"] {
+        assert_refuses(text, Numbered(2), 2, "");
+        assert!(read(text, Named("load")).is_err());
+    }
+    assert_refuses("load\n\"\"\n2\n", Named("load"), 2, "empty cell");
     assert_refuses("1O0\n2\n", Numbered(1), 1, "not a number");
     assert_refuses("A,12 kN\nB,2\n", Numbered(2), 1, "not a number");
 }
@@ -127,6 +135,8 @@ fn faulty_rows_are_named() {
 #[test]
 fn names_and_numbers_of_columns() {
     assert_reads("e,E\n1,2\n", Named("E"), &[2.0]);
+    assert_reads("GRÖSSE\n1\n", Named("Größe"), &[1.0]);
+    assert_reads("# a,b\n1,2\n", Named("a"), &[1.0]);
     assert_refuses("a b,A B\n1,2\n", Named("ab"), 1, "both named");
     let help = |name| read("stress [MPa],cycles\n1,2\n", Named(name)).unwrap_err().help.unwrap();
     assert_eq!(help("cycels"), "did you mean `cycles`? the columns are `stress [MPa]`, `cycles`");
