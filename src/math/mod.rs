@@ -1,1 +1,7 @@
 //! Numerical building blocks that know nothing of models.
+
+pub mod elementary;
+pub mod kernel;
+pub mod normal;
+pub mod random;
+pub mod simd;

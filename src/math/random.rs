@@ -1,0 +1,107 @@
+//! Reproducible streams of uniform and normal random numbers.
+
+use std::array;
+use std::f64::consts::FRAC_PI_2;
+
+use super::elementary::arithmetic::{FRACTION_BITS, flip_sign};
+use super::elementary::logarithm::ln_of_scaled;
+use super::elementary::trigonometric::sin_cos_reduced;
+use super::simd::Simd;
+
+/// Streams deliver whole groups of this many values.
+pub const GROUP: usize = 32;
+
+/// Fixed, so that the sequence is the same at every vector width. Each lane gives a group one pair.
+const LANES: usize = GROUP / 2;
+
+/// One xoshiro256++ generator (Blackman and Vigna 2021) in each lane.
+#[derive(Clone, Debug)]
+pub struct Stream {
+    state: [[u64; LANES]; 4],
+}
+
+impl Stream {
+    /// A stream that is independent of those with any other seed, key or chunk.
+    pub fn new(seed: u64, key: u64, chunk: u64) -> Self {
+        // Each word is a hash of its own, so no collision of 64 bits can make two streams alike.
+        let hash = |position: usize| mix(mix(mix(mix(position as u64) ^ seed) ^ key) ^ chunk);
+        Self { state: array::from_fn(|word| array::from_fn(|lane| hash(word * LANES + lane))) }
+    }
+
+    /// Fills whole groups with values strictly between 0 and 1, for which 1 - u is exact.
+    pub fn fill_uniform(&mut self, simd: Simd, out: &mut [f64]) {
+        simd.run(
+            #[inline(always)]
+            move || self.fill(out, uniform),
+        );
+    }
+
+    /// Fills whole groups with standard normal values.
+    pub fn fill_normal(&mut self, simd: Simd, out: &mut [f64]) {
+        simd.run(
+            #[inline(always)]
+            move || {
+                self.fill(out, f64::from_bits);
+                for group in out.as_chunks_mut::<GROUP>().0 {
+                    for lane in 0..LANES {
+                        (group[lane], group[LANES + lane]) =
+                            normal_pair(group[lane].to_bits(), group[LANES + lane].to_bits());
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, out: &mut [f64], convert: impl Fn(u64) -> f64) {
+        assert!(out.len().is_multiple_of(GROUP), "a stream fills whole groups only");
+        let mut local = self.clone();
+        for row in out.as_chunks_mut::<LANES>().0 {
+            for (lane, value) in row.iter_mut().enumerate() {
+                *value = convert(local.next(lane));
+            }
+        }
+        *self = local;
+    }
+
+    #[inline(always)]
+    fn next(&mut self, lane: usize) -> u64 {
+        let [s0, s1, s2, s3] = &mut self.state;
+        let (a, b, c, d) = (s0[lane], s1[lane], s2[lane], s3[lane]);
+        s0[lane] = a ^ b ^ d;
+        s1[lane] = a ^ b ^ c;
+        s2[lane] = a ^ (b << 17) ^ c;
+        s3[lane] = (b ^ d).rotate_left(45);
+        a.wrapping_add(d).rotate_left(23).wrapping_add(a)
+    }
+}
+
+/// One step of SplitMix64 (Steele, Lea and Flood 2014): a bijection in which every bit affects every other.
+fn mix(x: u64) -> u64 {
+    let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+/// The midpoint of one of 2⁵² equal parts of the unit interval, chosen by the top bits.
+#[inline(always)]
+fn uniform(bits: u64) -> f64 {
+    one_to_two(bits) - (1.0 - f64::EPSILON / 2.0)
+}
+
+#[inline(always)]
+fn one_to_two(bits: u64) -> f64 {
+    f64::from_bits(1.0_f64.to_bits() | (bits >> (u64::BITS - FRACTION_BITS)))
+}
+
+/// Two independent normal values (Box and Muller 1958). All 64 bits go into the radius, which reaches 9.4.
+#[inline(always)]
+fn normal_pair(radius_bits: u64, angle_bits: u64) -> (f64, f64) {
+    let radius = (-2.0 * ln_of_scaled((radius_bits | 1) as f64, 64.0)).sqrt();
+    // The top bits choose a point on a quarter of the circle; the lowest two mirror it to any of the four.
+    let (sin, cos) = sin_cos_reduced(one_to_two(angle_bits).mul_add(FRAC_PI_2, -1.5 * FRAC_PI_2));
+    let radius = flip_sign(radius, angle_bits << 63);
+    let (x, y) = if angle_bits & 2 == 0 { (cos, sin) } else { (sin, cos) };
+    (radius * x, radius * y)
+}
