@@ -1,6 +1,5 @@
 //! Reproducible streams of uniform and normal random numbers.
 
-use std::array;
 use std::f64::consts::FRAC_PI_2;
 
 use super::elementary::arithmetic::{FRACTION_BITS, flip_sign};
@@ -23,9 +22,13 @@ pub struct Stream {
 impl Stream {
     /// A stream that is independent of those with any other seed, key or chunk.
     pub fn new(seed: u64, key: u64, chunk: u64) -> Self {
-        // Each word is a hash of its own, so no collision of 64 bits can make two streams alike.
-        let hash = |position: usize| mix(mix(mix(mix(position as u64) ^ seed) ^ key) ^ chunk);
-        Self { state: array::from_fn(|word| array::from_fn(|lane| hash(word * LANES + lane))) }
+        // Two separate hashes, since among billions of streams one of 64 bits would collide.
+        let [first, second] = [1, 2].map(|salt| mix(mix(mix(mix(salt) ^ seed) ^ key) ^ chunk));
+        let mut state = [[0; LANES]; 4];
+        for (position, word) in (0..).zip(state.as_flattened_mut()) {
+            *word = mix(first ^ mix(second ^ position));
+        }
+        Self { state }
     }
 
     /// Fills whole groups with values strictly between 0 and 1, for which 1 - u is exact.

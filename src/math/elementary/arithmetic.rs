@@ -64,14 +64,28 @@ impl Wide {
     }
 }
 
-/// The polynomial with these coefficients, lowest power first, by Horner's rule.
+/// The polynomial with these coefficients (16 at most), lowest power first.
+///
+/// Terms are merged in pairs (Estrin 1960): the processor would idle along the single chain of Horner's rule.
 #[inline(always)]
 pub fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
-    let mut sum = coefficients[N - 1];
-    for power in (0..N - 1).rev() {
-        sum = sum.mul_add(x, coefficients[power]);
+    const { assert!(N <= 16) };
+    let mut terms = *coefficients;
+    let square = x * x;
+    let fourth = square * square;
+    merge_pairs(&mut terms, 1, x);
+    merge_pairs(&mut terms, 2, square);
+    merge_pairs(&mut terms, 4, fourth);
+    merge_pairs(&mut terms, 8, fourth * fourth);
+    terms[0]
+}
+
+#[inline(always)]
+fn merge_pairs<const N: usize>(terms: &mut [f64; N], gap: usize, power: f64) {
+    for pair in 0..(N + gap - 1) / (2 * gap) {
+        let lower = 2 * gap * pair;
+        terms[lower] = terms[lower + gap].mul_add(power, terms[lower]);
     }
-    sum
 }
 
 /// `x`, negated if the top bit of `bits` is set.
