@@ -7,6 +7,8 @@ mod coefficients;
 pub(super) mod exponential;
 pub(super) mod logarithm;
 mod power;
+#[cfg(test)]
+mod tests;
 pub(super) mod trigonometric;
 
 pub use exponential::{Exp, ExpM1};

@@ -1,5 +1,10 @@
 //! Scalar functions written so that the compiler can apply them to whole vectors.
 
+#[cfg(test)]
+pub(super) mod checks;
+#[cfg(test)]
+mod tests;
+
 use super::simd::Simd;
 
 /// A function of `N` numbers, split into a branch-free common case and a careful rest.

@@ -3,6 +3,8 @@
 mod coefficients;
 mod probability;
 mod quantile;
+#[cfg(test)]
+mod tests;
 
 pub use probability::{LnNormalCdf, NormalCdf, NormalPdf};
 pub use quantile::{NormalQuantile, NormalQuantileOfLn};

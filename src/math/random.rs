@@ -1,5 +1,8 @@
 //! Reproducible streams of uniform and normal random numbers.
 
+#[cfg(test)]
+mod tests;
+
 use std::f64::consts::FRAC_PI_2;
 
 use super::elementary::arithmetic::{FRACTION_BITS, flip_sign};
@@ -45,12 +48,7 @@ impl Stream {
             #[inline(always)]
             move || {
                 self.fill(out, f64::from_bits);
-                for group in out.as_chunks_mut::<GROUP>().0 {
-                    for lane in 0..LANES {
-                        (group[lane], group[LANES + lane]) =
-                            normal_pair(group[lane].to_bits(), group[LANES + lane].to_bits());
-                    }
-                }
+                box_muller(out.as_chunks_mut().0);
             },
         );
     }
@@ -98,13 +96,34 @@ fn one_to_two(bits: u64) -> f64 {
     f64::from_bits(1.0_f64.to_bits() | (bits >> (u64::BITS - FRACTION_BITS)))
 }
 
-/// Two independent normal values (Box and Muller 1958). All 64 bits go into the radius, which reaches 9.4.
+/// Turns random bits into normal values (Box and Muller 1958): each lane holds a radius and an angle.
+///
+/// Two short passes keep the processor busier than one long one.
 #[inline(always)]
-fn normal_pair(radius_bits: u64, angle_bits: u64) -> (f64, f64) {
-    let radius = (-2.0 * ln_of_scaled((radius_bits | 1) as f64, 64.0)).sqrt();
-    // The top bits choose a point on a quarter of the circle; the lowest two mirror it to any of the four.
-    let (sin, cos) = sin_cos_reduced(one_to_two(angle_bits).mul_add(FRAC_PI_2, -1.5 * FRAC_PI_2));
-    let radius = flip_sign(radius, angle_bits << 63);
-    let (x, y) = if angle_bits & 2 == 0 { (cos, sin) } else { (sin, cos) };
+fn box_muller(groups: &mut [[f64; GROUP]]) {
+    for group in groups.iter_mut() {
+        for value in &mut group[..LANES] {
+            *value = squared_radius(value.to_bits());
+        }
+    }
+    for group in groups {
+        for lane in 0..LANES {
+            (group[lane], group[LANES + lane]) = point_on_circle(group[lane].sqrt(), group[LANES + lane].to_bits());
+        }
+    }
+}
+
+/// -2 ln(u) for a uniform u made of 63 bits, so that the radius reaches 9.4.
+#[inline(always)]
+fn squared_radius(bits: u64) -> f64 {
+    -2.0 * ln_of_scaled((bits | 1) as f64, f64::from(u64::BITS))
+}
+
+/// The top bits choose a point on a quarter of the circle; the lowest two mirror it to any of the four.
+#[inline(always)]
+fn point_on_circle(radius: f64, bits: u64) -> (f64, f64) {
+    let (sin, cos) = sin_cos_reduced((one_to_two(bits) - 1.5) * FRAC_PI_2);
+    let (x, y) = if bits & 2 == 0 { (cos, sin) } else { (sin, cos) };
+    let radius = flip_sign(radius, bits << 63);
     (radius * x, radius * y)
 }
