@@ -69,9 +69,9 @@ fn map_fast<const N: usize>(kernel: impl Kernel<N>, mut operands: [Operand; N], 
         operand.values = &operand.values[..out.len()];
     }
     let mut all_ordinary = true;
-    for index in 0..out.len() {
+    for (index, result) in out.iter_mut().enumerate() {
         let arguments = row(&operands, index);
-        out[index] = kernel.fast(arguments);
+        *result = kernel.fast(arguments);
         all_ordinary &= kernel.is_ordinary(arguments);
     }
     all_ordinary
