@@ -5,3 +5,4 @@ pub mod kernel;
 pub mod normal;
 pub mod random;
 pub mod simd;
+pub mod sketch;
