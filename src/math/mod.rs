@@ -2,6 +2,7 @@
 
 pub mod elementary;
 pub mod kernel;
+pub mod moments;
 pub mod normal;
 pub mod random;
 pub mod simd;
