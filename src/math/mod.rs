@@ -1,9 +1,14 @@
 //! Numerical building blocks that know nothing of models.
 
+pub mod beta;
 pub mod elementary;
+pub mod gamma;
 pub mod kernel;
 pub mod moments;
 pub mod normal;
 pub mod random;
 pub mod simd;
 pub mod sketch;
+mod stirling;
+mod tail;
+mod temme;
