@@ -1,6 +1,7 @@
 //! Numerical building blocks that know nothing of models.
 
 pub mod beta;
+pub mod counts;
 pub mod elementary;
 pub mod gamma;
 pub mod kernel;
