@@ -158,7 +158,7 @@ impl Finite {
         Self { centre: self.centre * ratio, residual: self.residual * ratio, sums, ..wide }
     }
 
-    /// Pébay (2008), equations 1.4 and 2.1.
+    /// The pairwise update of Pébay (2008).
     fn merge(&mut self, other: Self) {
         if other.count == 0 {
             return;

@@ -80,7 +80,7 @@ pub struct Sketch {
     shift: u32,
     /// In no particular order.
     cells: Vec<Cell>,
-    /// A hash table of positions in `cells`, with linear probing. A general map takes several times as long.
+    /// A hash table of positions in `cells`, with linear probing. It stays in cache better than a map of cells.
     slots: Vec<u32>,
 }
 
