@@ -1,5 +1,9 @@
 //! One model file as it was written, before any name is looked up.
 
+use std::fmt;
+use std::str::FromStr;
+
+use super::problem::one_of;
 use super::{Expr, Name, Placed, Span};
 
 #[derive(Clone, Debug, Default)]
@@ -36,9 +40,13 @@ pub struct Definition {
 pub enum Role {
     /// The body is a number, or nested arrays of numbers.
     Parameter,
-    Variable { count: Option<Expr> },
+    Variable {
+        count: Option<Expr>,
+    },
     Equation,
-    Function { parameters: Vec<Name> },
+    Function {
+        parameters: Vec<Name>,
+    },
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -75,6 +83,13 @@ pub struct Element {
     pub indices: Vec<usize>,
 }
 
+impl fmt::Display for Element {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name.value)?;
+        self.indices.iter().try_for_each(|index| write!(f, "[{index}]"))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Analysis {
     pub name: Name,
@@ -95,6 +110,28 @@ pub struct Analysis {
     pub expect: Option<Placed<Expectation>>,
 }
 
+impl Analysis {
+    /// An analysis with every setting at its default.
+    pub fn named(name: Name) -> Self {
+        Self {
+            name,
+            failure: None,
+            method: Method::default(),
+            samples: None,
+            cov: None,
+            max_samples: None,
+            seed: 0,
+            outputs: None,
+            quantiles: None,
+            set: Vec::new(),
+            sweep: Vec::new(),
+            target: None,
+            on_undefined: None,
+            expect: None,
+        }
+    }
+}
+
 /// How a failure probability is computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -104,6 +141,34 @@ pub enum Method {
     Auto,
     /// Plain Monte Carlo.
     Mc,
+}
+
+impl Method {
+    const ALL: &[Self] = &[Self::Auto, Self::Mc];
+    const PLANNED: &[&str] = &["sobol", "fosm", "form", "sorm", "importance", "directional", "subset", "exact"];
+
+    /// The name in model files, on the command line and in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Mc => "mc",
+        }
+    }
+}
+
+impl FromStr for Method {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|method| method.name() == name).ok_or_else(|| {
+            let valid = one_of(Self::ALL.iter().map(|method| method.name()));
+            if Self::PLANNED.contains(&name) {
+                format!("the method `{name}` is not available in this release; use {valid}")
+            } else {
+                format!("unknown method `{name}`; use {valid}")
+            }
+        })
+    }
 }
 
 /// The reliability that a design must reach.

@@ -2,10 +2,16 @@
 
 mod ast;
 mod document;
+mod expression;
 mod problem;
+mod snippet;
 mod source;
+mod tables;
+mod toml;
 
 pub use ast::*;
 pub use document::*;
+pub use expression::read_expression;
 pub use problem::Problem;
 pub use source::{FileId, Placed, Sources, Span};
+pub use tables::{MAX_SWEEP_ROWS, read_document};

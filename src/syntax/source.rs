@@ -12,6 +12,13 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    /// From the start of this span to the end of a later one.
+    pub fn through(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
 /// A value, and where it was written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placed<T> {
