@@ -9,16 +9,14 @@ use crate::syntax::{Problem, Span};
 /// The earliest error only: after it, the parser is guessing.
 pub fn first_problem(file: &File, errors: &[Error], recovered: &DeTable) -> Option<Problem> {
     let error = errors.iter().min_by_key(|error| error.span().map_or(usize::MAX, |span| span.start))?;
-    if error.message().contains("recurs") {
-        let problem = Problem::new("tables and arrays are nested deeper than the limit");
-        return Some(problem.or_at(place(file, error)));
-    }
     let span = place(file, error);
-    if error.message().starts_with("duplicate key") {
-        return Some(duplicate(file, span, recovered));
-    }
-    let problem = Problem::at(span, format!("invalid TOML: {}", error.message()));
-    Some(Problem { help: hint(line_at(file.text, span.start as usize)).map(String::from), ..problem })
+    let problem = match error.message() {
+        message if message.contains("recurs") => Problem::new("tables and arrays are nested deeper than the limit"),
+        message if message.starts_with("duplicate key") => duplicate(file, span, recovered),
+        message if message.starts_with("invalid multi-line") => unclosed_block(file.text, span),
+        message => on_line(file.text, span, message),
+    };
+    Some(problem.or_at(span))
 }
 
 /// An error may point into a word that was rewritten, so its ends are moved onto whole characters.
@@ -30,7 +28,7 @@ fn place(file: &File, error: &Error) -> Span {
 
 fn duplicate(file: &File, span: Span, recovered: &DeTable) -> Problem {
     let key = file.text[span.start as usize..span.end as usize].trim_matches(['"', '\'']);
-    let problem = Problem::at(span, format!("`{key}` is defined twice"));
+    let problem = Problem::new(format!("`{key}` is defined twice"));
     match latest_key_before(file, recovered, key, span) {
         Some(first) => problem.related(first, "first defined here"),
         None => problem,
@@ -45,21 +43,35 @@ fn latest_key_before(file: &File, table: &DeTable, wanted: &str, limit: Span) ->
     places.flatten().filter(|span| *span < limit).max()
 }
 
-fn line_at(text: &str, offset: usize) -> &str {
-    let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
-    text[start..].lines().next().unwrap_or_default()
+/// The parser notices only at the end of the file, which is far from the mistake.
+fn unclosed_block(text: &str, span: Span) -> Problem {
+    let opening = ["'''", "\"\"\""].map(|quotes| text[..span.start as usize].rfind(quotes)).into_iter().flatten().max();
+    let span = opening.map_or(span, |start| Span { start: start as u32, end: start as u32 + 3, ..span });
+    Problem::at(span, "these quotes are never closed").help("end the text with the same three quotes")
 }
 
-fn hint(line: &str) -> Option<&'static str> {
+/// Looks for the usual causes on the line of the error.
+fn on_line(text: &str, span: Span, message: &str) -> Problem {
+    let (before, after) = text.split_at(span.start as usize);
+    let (before, after) = (before.rsplit('\n').next().unwrap_or_default(), after.lines().next().unwrap_or_default());
+    let line = format!("{before}{after}");
+    let problem = Problem::new(format!("invalid TOML: {message}"));
     if line.contains(CURLY_QUOTES) {
-        return Some("replace the curly quotes with straight ones, `\"`");
+        return problem.help("replace the curly quotes with straight ones, `\"`");
     }
-    let value = line.split_once('=')?.1.split('#').next()?.trim();
-    let is_numeric = value.chars().all(|c| c.is_ascii_digit() || "+-.,eE ".contains(c));
-    match value.chars().next()? {
-        '"' if value.contains('\\') => Some("a backslash starts an escape; write paths with `/`, or in single quotes"),
-        '"' | '\'' | '[' | '{' => None,
-        _ if is_numeric => Some("write a number like `0.5`, `20000` or `2e4`, with a digit on each side of the point"),
-        _ => Some("a text or a distribution needs quotes, and equations belong in `equations` under `[model]`"),
+    let Some(equals) = before.find('=') else { return problem };
+    let value = line[equals + 1..].split('#').next().unwrap_or_default().trim();
+    match value.chars().next() {
+        None => Problem::new("expected a value after `=`"),
+        Some('"') if value.contains('\\') => {
+            problem.help("a backslash starts an escape; write paths with `/`, or in single quotes")
+        }
+        Some('"' | '\'' | '[' | '{') => problem,
+        Some(_) if value.chars().all(|c| c.is_ascii_digit() || "+-−.,eE ".contains(c)) => {
+            Problem::new(format!("`{value}` is not a valid number"))
+                .help("write a number like `0.5`, `20000` or `2e4`, with a digit on each side of the point")
+        }
+        Some(_) => Problem::new("this value is neither a number nor text in quotes")
+            .help("put quotes around a text or a distribution; formulas belong in `equations` under `[model]`"),
     }
 }
