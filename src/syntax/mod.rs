@@ -7,6 +7,8 @@ mod problem;
 mod snippet;
 mod source;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod toml;
 
 pub use ast::*;
