@@ -1,4 +1,37 @@
+//! Structural reliability from plain-text models.
+//!
+//! ```
+//! use formica::{Assessment, Model, Options};
+//!
+//! let model = Model::from_text(
+//!     "rod.rel",
+//!     r#"
+//!     variables = { R = "normal(400, 40)", S = "normal(250, 30)" }
+//!     analysis.yielding = { failure = "R < S", target = { beta = 2.5 } }
+//!     "#,
+//! )?;
+//! let report = model.run(&Options::default())?;
+//! assert_eq!(report.assessment(), Assessment::Accepted);
+//! # Ok::<(), formica::Diagnostics>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod data;
+mod eval;
+mod graph;
+mod law;
 mod math;
+mod method;
+mod model;
+mod options;
+mod pipeline;
+mod report;
+mod study;
 mod syntax;
+
+pub use method::Progress;
+pub use options::Options;
+pub use pipeline::{Evaluation, Model, Test};
+pub use report::{Assessment, Diagnostics, Report};
+pub use syntax::Method;

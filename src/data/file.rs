@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use super::{DataError, Text, decode};
+use super::DataError;
+use super::text::{Text, decode};
 
 /// Reads and decodes an ordinary file of at most `max_bytes`.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<Text, DataError> {

@@ -2,8 +2,8 @@
 
 use libm::{exp, log, log1p};
 
-use super::beta::{logit_beta_ln_density, logit_beta_quantile, logit_beta_score};
-use super::gamma::{log_gamma_ln_density, log_gamma_score};
+use super::beta::{logit_beta_quantile, logit_beta_score};
+use super::gamma::log_gamma_score;
 use super::normal::{normal_cdf, normal_quantile};
 
 /// Below this mean, adding up masses from zero is quicker than searching.
@@ -65,36 +65,6 @@ pub fn binomial_quantile(n: f64, p: f64, z: f64) -> f64 {
     let walked = (-ln_none < SMALL_MEAN).then(|| walk_up(exp(ln_none), |k| odds * (n - k) / (k + 1.0), z)).flatten();
     let guess = || cornish_fisher(mean, mean * (1.0 - p), 1.0 - 2.0 * p, z).min(n);
     walked.unwrap_or_else(|| search(|k| binomial_score(n, p, k), z, guess()))
-}
-
-/// P(X = k).
-pub fn poisson_mass(mean: f64, k: f64) -> f64 {
-    if !is_mean(mean) || k.is_nan() {
-        f64::NAN
-    } else if !is_count(k) {
-        0.0
-    } else if k == 0.0 {
-        exp(-mean)
-    } else {
-        exp(log_gamma_ln_density(k, log(mean))) / k
-    }
-}
-
-/// P(X = k).
-pub fn binomial_mass(n: f64, p: f64, k: f64) -> f64 {
-    if !is_binomial(n, p) || k.is_nan() {
-        f64::NAN
-    } else if !is_count(k) || k > n {
-        0.0
-    } else if n == 0.0 {
-        1.0
-    } else if k == 0.0 {
-        exp(n * log1p(-p))
-    } else if k == n {
-        exp(n * log(p))
-    } else {
-        exp(logit_beta_ln_density(k, n - k, logit(p))) * (1.0 / k + 1.0 / (n - k))
-    }
 }
 
 /// The exact two-sided interval for a probability (Clopper and Pearson 1934).

@@ -2,12 +2,15 @@
 
 pub mod beta;
 pub mod counts;
+pub mod digits;
 pub mod elementary;
 pub mod gamma;
 pub mod kernel;
 pub mod moments;
 pub mod normal;
+pub mod quadrature;
 pub mod random;
+pub mod root;
 pub mod simd;
 pub mod sketch;
 mod stirling;

@@ -16,4 +16,4 @@ pub use document::*;
 pub use expression::read_expression;
 pub use problem::Problem;
 pub use source::{FileId, Placed, Sources, Span};
-pub use tables::{MAX_SWEEP_ROWS, read_document};
+pub use tables::read_document;

@@ -1,5 +1,7 @@
 //! The texts that were read, and places in them.
 
+use std::sync::Arc;
+
 /// One of the texts in [`Sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -35,11 +37,11 @@ pub struct Source {
 
 /// Every text of one model: its file, the imports, and expressions from the command line.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(Vec<Source>);
+pub struct Sources(Vec<Arc<Source>>);
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.0.push(Source { name: name.into(), text: text.into() });
+        self.0.push(Arc::new(Source { name: name.into(), text: text.into() }));
         FileId(self.0.len() as u32 - 1)
     }
 

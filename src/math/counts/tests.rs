@@ -5,16 +5,15 @@ const INFINITY: f64 = f64::INFINITY;
 #[test]
 fn poisson_agrees_with_mpmath() {
     let reference = [
-        (0.01, 3.0, 6.139715438430716, 1.6500830562486135e-07),
-        (4.5, 2.0, -0.9401197450073097, 0.11247858994970335),
-        (700.0, 0.0, -37.295079632647415, 9.85967654375977e-305),
-        (250.0, 300.0, 3.1047437814513956, 0.00021017404466197682),
-        (1000000000.0, 1000100000.0, 3.162246038972831, 8.50135831951247e-08),
+        (0.01, 3.0, 6.139715438430716),
+        (4.5, 2.0, -0.9401197450073097),
+        (700.0, 0.0, -37.295079632647415),
+        (250.0, 300.0, 3.1047437814513956),
+        (1000000000.0, 1000100000.0, 3.162246038972831),
     ];
-    for (mean, k, score, mass) in reference {
+    for (mean, k, score) in reference {
         let tolerance = 1e-12 + 1e-14 * f64::sqrt(mean);
         assert!((poisson_score(mean, k + 0.5) - score).abs() < tolerance, "score of {mean} at {k}");
-        assert!((poisson_mass(mean, k) / mass - 1.0).abs() < tolerance, "mass of {mean} at {k}");
         assert_eq!([poisson_quantile(mean, score - 1e-8), poisson_quantile(mean, score + 1e-8)], [k, k + 1.0]);
     }
 }
@@ -22,16 +21,15 @@ fn poisson_agrees_with_mpmath() {
 #[test]
 fn binomial_agrees_with_mpmath() {
     let reference = [
-        (10.0, 0.3, 0.0, -1.907197247527259, 0.028247524900000005),
-        (10.0, 0.3, 7.0, 2.949705191704559, 0.009001691999999999),
-        (400.0, 0.99, 380.0, -5.662225134944071, 6.119598708195632e-09),
-        (1000000000000.0, 1e-11, 4.0, -1.8918919681350879, 0.018916637400732697),
-        (1000000000.0, 0.4, 399950000.0, -3.227474110879007, 1.4087426006868266e-07),
+        (10.0, 0.3, 0.0, -1.907197247527259),
+        (10.0, 0.3, 7.0, 2.949705191704559),
+        (400.0, 0.99, 380.0, -5.662225134944071),
+        (1000000000000.0, 1e-11, 4.0, -1.8918919681350879),
+        (1000000000.0, 0.4, 399950000.0, -3.227474110879007),
     ];
-    for (n, p, k, score, mass) in reference {
+    for (n, p, k, score) in reference {
         let tolerance = 1e-12 + 1e-14 * f64::sqrt(n * p);
         assert!((binomial_score(n, p, k + 0.5) - score).abs() < tolerance, "score of {n}, {p} at {k}");
-        assert!((binomial_mass(n, p, k) / mass - 1.0).abs() < tolerance, "mass of {n}, {p} at {k}");
         assert_eq!([binomial_quantile(n, p, score - 1e-8), binomial_quantile(n, p, score + 1e-8)], [k, k + 1.0]);
     }
 }
@@ -67,17 +65,14 @@ fn certain_counts() {
     }
     assert_eq!([poisson_score(0.0, 0.0), binomial_score(4.0, 0.0, 0.0), binomial_score(0.0, 1.0, 0.0)], [INFINITY; 3]);
     assert_eq!([poisson_score(2.0, -0.5), binomial_score(4.0, 1.0, 3.0)], [-INFINITY; 2]);
-    assert_eq!([poisson_mass(0.0, 0.0), binomial_mass(0.0, 1.0, 0.0), binomial_mass(4.0, 1.0, 4.0)], [1.0; 3]);
-    assert_eq!([poisson_mass(0.0, 1.0), binomial_mass(4.0, 0.0, 1.0), binomial_mass(4.0, 1.0, 0.0)], [0.0; 3]);
-    assert_eq!([poisson_mass(2.0, 1.5), binomial_mass(4.0, 0.5, 1.5), binomial_mass(4.0, 0.5, 5.0)], [0.0; 3]);
 }
 
 #[test]
 fn invalid_arguments_give_nan() {
-    for function in [poisson_score, poisson_quantile, poisson_mass] {
+    for function in [poisson_score, poisson_quantile] {
         assert!([(-1.0, 1.0), (INFINITY, 1.0), (1.0, f64::NAN)].iter().all(|&(mean, x)| function(mean, x).is_nan()));
     }
-    for function in [binomial_score, binomial_quantile, binomial_mass] {
+    for function in [binomial_score, binomial_quantile] {
         for (n, p, x) in [(2.5, 0.5, 1.0), (-1.0, 0.5, 1.0), (3.0, 1.1, 1.0), (3.0, 0.5, f64::NAN)] {
             assert!(function(n, p, x).is_nan());
         }

@@ -211,3 +211,23 @@ fn long_inputs_stay_flat() {
     assert!(matches!(sum.kind, ExprKind::Chain(_, links) if links.len() == 100_000));
     assert_eq!(read_block(&"a = 2*b + 1\n".repeat(100_000)).definitions.len(), 100_000);
 }
+
+impl crate::syntax::Operator {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Or => "or",
+            Self::And => "and",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Power => "^",
+        }
+    }
+}

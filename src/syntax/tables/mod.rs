@@ -13,8 +13,6 @@ mod tests;
 use super::toml::{self, Field, Key};
 use super::{Document, FileId, Problem};
 
-pub use sweep::MAX_SWEEP_ROWS;
-
 const TABLES: &[Key<Document>] = &[
     ("model", model::read),
     ("parameters", definitions::read_parameters),

@@ -190,7 +190,7 @@ fn ranges_do_not_drift() {
     assert_eq!(range("from = 0, to = 10, step = 4"), [0.0, 4.0, 8.0]);
     assert_eq!(range("from = 0, to = 2, step = 0.6666666666666667").last(), Some(&2.0));
     assert_eq!(range("from = 5, to = 5, step = 1"), [5.0]);
-    assert_eq!(range("from = 1, to = 1e4, step = 1").len(), MAX_SWEEP_ROWS);
+    assert_eq!(range("from = 1, to = 1e4, step = 1").len(), 10_000);
 }
 
 #[test]

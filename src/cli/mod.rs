@@ -1,0 +1,63 @@
+//! The command line: the only place that prints or exits.
+
+mod check;
+mod eval;
+mod files;
+mod run;
+mod terminal;
+mod test;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use formica::Diagnostics;
+
+/// Structural reliability from plain-text models.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit codes: 0 done; 1 a target missed or a test failed; 2 wrong input; 3 no trustworthy answer."
+)]
+enum Command {
+    Run(run::Arguments),
+    Check(check::Arguments),
+    Test(test::Arguments),
+    Eval(eval::Arguments),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    WrongInput = 2,
+    Untrustworthy = 3,
+}
+
+/// Why a command could not do its job.
+enum Refusal {
+    Model(Diagnostics),
+    Call(String),
+}
+
+pub fn main() -> ExitCode {
+    let done = match Command::parse() {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Test(arguments) => test::test(&arguments),
+        Command::Eval(arguments) => eval::eval(&arguments),
+    };
+    let exit = done.unwrap_or_else(|refusal| {
+        match refusal {
+            Refusal::Model(errors) => terminal::diagnose(&errors),
+            Refusal::Call(message) => terminal::remark(&format!("error: {message}\n")),
+        }
+        Exit::WrongInput
+    });
+    ExitCode::from(exit as u8)
+}
+
+impl From<Diagnostics> for Refusal {
+    fn from(errors: Diagnostics) -> Self {
+        Refusal::Model(errors)
+    }
+}

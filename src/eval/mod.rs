@@ -1,0 +1,77 @@
+//! A fragment of the graph becomes a list of closures, each of which does one step for a whole block of samples.
+
+mod plan;
+mod registers;
+mod step;
+mod tabulated;
+
+use crate::graph::Fragment;
+use crate::math::random::GROUP;
+use crate::math::simd::Simd;
+use plan::{Action, Plan};
+use registers::{Register, Registers};
+use step::{Compiler, Step};
+
+/// Long enough to hide the cost of a call, and short enough for a dozen registers to stay in the first-level cache.
+pub const BLOCK: usize = 256;
+/// Past this many values a block is shortened, so that memory does not grow with the model.
+const WORKSPACE_VALUES: usize = 1 << 19;
+
+pub struct Program {
+    instructions: Vec<Instruction>,
+    register_count: usize,
+}
+
+enum Instruction {
+    Load { input: usize, into: Register },
+    Compute(Step),
+    Emit { output: usize, from: Register },
+}
+
+/// The memory in which one thread runs a program.
+pub struct Workspace(Registers);
+
+impl Program {
+    pub fn compile(fragment: &Fragment, simd: Simd) -> Self {
+        let Plan { actions, register_count } = Plan::of(fragment);
+        let mut compiler = Compiler::new(simd);
+        let instruction = |action| match action {
+            Action::Load { input, into } => Instruction::Load { input, into },
+            Action::Compute { op, operands, into } => Instruction::Compute(compiler.step(op, &operands, into)),
+            Action::Emit { output, from } => Instruction::Emit { output, from },
+        };
+        Self { instructions: actions.into_iter().map(instruction).collect(), register_count }
+    }
+
+    /// The most samples that one [`run`](Self::run) takes: a multiple of the random streams' group that divides
+    /// [`BLOCK`].
+    pub fn block(&self) -> usize {
+        (1 << (WORKSPACE_VALUES / self.register_count).max(1).ilog2()).clamp(GROUP, BLOCK)
+    }
+
+    pub fn workspace(&self) -> Workspace {
+        Workspace(Registers::new(self.register_count, self.block()))
+    }
+
+    /// Evaluates `samples` points. `load` fills in an input's values when they are first needed, and `emit` receives
+    /// each output as soon as it is ready.
+    pub fn run(
+        &self,
+        Workspace(registers): &mut Workspace,
+        samples: usize,
+        mut load: impl FnMut(usize, &mut [f64]),
+        mut emit: impl FnMut(usize, &[f64]),
+    ) {
+        registers.set_length(samples);
+        for instruction in &self.instructions {
+            match instruction {
+                Instruction::Load { input, into } => load(*input, registers.split(*into).0),
+                Instruction::Compute(step) => step(registers),
+                Instruction::Emit { output, from } => emit(*output, registers.split(*from).0),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

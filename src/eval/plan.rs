@@ -1,0 +1,154 @@
+//! Decides which nodes need a step of their own, and in which register each value lives.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::registers::{Register, ZEROS};
+use crate::graph::{Fragment, Node, Op};
+
+/// A value read as `register * scale + offset`. Most products and sums with a constant fold into this and cost no step.
+#[derive(Clone, Copy)]
+pub struct View {
+    pub register: Register,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+pub enum Action<'f> {
+    Load { input: usize, into: Register },
+    Compute { op: &'f Op, operands: SmallVec<[View; 3]>, into: Register },
+    Emit { output: usize, from: Register },
+}
+
+pub struct Plan<'f> {
+    pub actions: Vec<Action<'f>>,
+    pub register_count: usize,
+}
+
+impl<'f> Plan<'f> {
+    pub fn of(fragment: &'f Fragment) -> Self {
+        let mut actions = actions(fragment);
+        let register_count = reuse_registers(&mut actions);
+        Self { actions, register_count }
+    }
+}
+
+/// Adding negative zero changes no float, not even a zero's sign.
+const NO_OFFSET: f64 = -0.0;
+
+impl View {
+    fn plain(register: Register) -> Self {
+        Self { register, scale: 1.0, offset: NO_OFFSET }
+    }
+
+    fn of_constant(value: f64) -> Self {
+        Self { register: ZEROS, scale: -1.0, offset: value }
+    }
+
+    pub fn constant(self) -> Option<f64> {
+        (self.register == ZEROS).then_some(self.offset)
+    }
+
+    fn is_plain(self) -> bool {
+        self.scale == 1.0 && self.has_no_offset()
+    }
+
+    fn has_no_offset(self) -> bool {
+        self.register != ZEROS && self.offset.to_bits() == NO_OFFSET.to_bits()
+    }
+
+    /// `None` where the view would round otherwise than the operation.
+    fn times(self, factor: f64) -> Option<Self> {
+        let is_exact = self.has_no_offset() && (self.scale.abs() == 1.0 || factor.abs() == 1.0);
+        is_exact.then_some(Self { scale: self.scale * factor, ..self })
+    }
+
+    fn plus(self, offset: f64) -> Option<Self> {
+        self.has_no_offset().then_some(Self { offset, ..self })
+    }
+}
+
+fn folded(op: &Op, operands: &[View]) -> Option<View> {
+    match (op, operands) {
+        (&Op::Constant(bits), []) => Some(View::of_constant(f64::from_bits(bits))),
+        (Op::Negate, [x]) => x.times(-1.0),
+        (Op::Multiply | Op::Add | Op::Subtract, [a, b]) => match (op, a.constant(), b.constant()) {
+            (Op::Multiply, Some(factor), None) => b.times(factor),
+            (Op::Multiply, None, Some(factor)) => a.times(factor),
+            (Op::Add, Some(offset), None) => b.plus(offset),
+            (Op::Add, None, Some(offset)) => a.plus(offset),
+            (Op::Subtract, Some(offset), None) => b.times(-1.0)?.plus(offset),
+            (Op::Subtract, None, Some(offset)) => a.plus(-offset),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// The actions, with a new register for every value: action `i` writes register `i + 1`.
+fn actions(fragment: &Fragment) -> Vec<Action<'_>> {
+    let mut wanted: Vec<_> = fragment.outputs.iter().copied().zip(0..).collect();
+    wanted.sort_unstable_by(|a, b| b.cmp(a));
+    let mut views: Vec<View> = Vec::with_capacity(fragment.nodes.len());
+    let mut actions = Vec::new();
+    for (Node { op, arguments }, id) in fragment.nodes.iter().zip(0..) {
+        let operands: SmallVec<_> = arguments.iter().map(|&argument| views[argument as usize]).collect();
+        let view = folded(op, &operands).unwrap_or_else(|| {
+            let into = actions.len() + 1;
+            actions.push(match op {
+                &Op::Input(input) => Action::Load { input: input as usize, into },
+                _ => Action::Compute { op, operands, into },
+            });
+            View::plain(into)
+        });
+        views.push(view);
+        while let Some((_, output)) = wanted.pop_if(|(node, _)| *node == id) {
+            let from = if view.is_plain() { view.register } else { actions.len() + 1 };
+            if !view.is_plain() {
+                actions.push(Action::Compute {
+                    op: &Op::Add,
+                    operands: smallvec![view, View::of_constant(NO_OFFSET)],
+                    into: from,
+                });
+            }
+            actions.push(Action::Emit { output, from });
+        }
+    }
+    actions
+}
+
+/// Gives a register to the next value once its last reader has run. Returns how many registers that takes.
+fn reuse_registers(actions: &mut [Action]) -> usize {
+    let mut last_reader = vec![None; actions.len() + 1];
+    for (position, action) in actions.iter_mut().enumerate() {
+        action.reads().into_iter().for_each(|value| last_reader[*value] = Some(position));
+    }
+    last_reader[ZEROS] = None;
+
+    let mut register_of = vec![ZEROS; actions.len() + 1];
+    let mut free = Vec::new();
+    let mut count = ZEROS + 1;
+    for (position, action) in actions.iter_mut().enumerate() {
+        if let Action::Load { into, .. } | Action::Compute { into, .. } = action {
+            let register = free.pop().unwrap_or(count);
+            count = count.max(register + 1);
+            register_of[std::mem::replace(into, register)] = register;
+        }
+        for read in action.reads() {
+            let value = std::mem::replace(read, register_of[*read]);
+            if last_reader[value].take_if(|last| *last == position).is_some() {
+                free.push(*read);
+            }
+        }
+    }
+    count
+}
+
+impl Action<'_> {
+    fn reads(&mut self) -> SmallVec<[&mut Register; 3]> {
+        match self {
+            Action::Load { .. } => SmallVec::new(),
+            Action::Compute { operands, .. } => operands.iter_mut().map(|view| &mut view.register).collect(),
+            Action::Emit { from, .. } => smallvec![from],
+        }
+    }
+}

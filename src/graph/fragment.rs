@@ -1,0 +1,109 @@
+//! A self-contained piece of a graph: what evaluators run, and the body of a loop operator.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Graph, Node, NodeId, Op, Term};
+
+/// The nodes that some outputs need, in an order that keeps few values alive at once.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fragment {
+    pub nodes: Vec<Node>,
+    pub outputs: Vec<NodeId>,
+}
+
+impl Fragment {
+    /// The outputs as a function of `inputs`, which must cut them off from every input of the graph.
+    pub fn new(inputs: &[Term], outputs: &[Term]) -> Self {
+        let numbers: FxHashMap<Term, u32> = inputs.iter().copied().zip(0..).collect();
+        let mut places = FxHashMap::default();
+        let mut nodes = Vec::new();
+        for term in Term::walk_until(outputs, |term| numbers.contains_key(&term) || term.known().is_some()) {
+            places.insert(term, nodes.len() as NodeId);
+            nodes.push(match (numbers.get(&term), term.known()) {
+                (Some(&number), _) => Node { op: Op::Input(number), arguments: SmallVec::new() },
+                (None, Some(value)) => Node { op: Op::Constant(value.to_bits()), arguments: SmallVec::new() },
+                (None, None) => {
+                    let (op, arguments) = term.parts();
+                    assert!(!matches!(op, Op::Input(_)), "a fragment's inputs are all named");
+                    Node { op, arguments: arguments.iter().map(|argument| places[argument]).collect() }
+                }
+            });
+        }
+        Self { nodes, outputs: outputs.iter().map(|output| places[output]).collect() }
+    }
+
+    /// The outputs at one point.
+    pub fn evaluate<'a>(&'a self, inputs: &[f64], scratch: &'a mut Vec<f64>) -> impl Iterator<Item = f64> + use<'a> {
+        scratch.clear();
+        let mut arguments = SmallVec::<[f64; 4]>::new();
+        for node in &self.nodes {
+            arguments.clear();
+            arguments.extend(node.arguments.iter().map(|&argument| scratch[argument as usize]));
+            scratch.push(match node.op {
+                Op::Input(number) => inputs[number as usize],
+                Op::Constant(bits) => f64::from_bits(bits),
+                _ => node.op.at(&arguments),
+            });
+        }
+        self.outputs.iter().map(|&output| scratch[output as usize])
+    }
+}
+
+impl<'g> Term<'g> {
+    /// Everything that the outputs depend on, depth first, with arguments before their users.
+    pub fn walk(outputs: &[Self]) -> Vec<Self> {
+        Self::walk_until(outputs, |_| false)
+    }
+
+    /// Like [`Self::walk`], but does not look behind a leaf.
+    pub fn walk_until(outputs: &[Self], is_leaf: impl Fn(Self) -> bool) -> Vec<Self> {
+        let mut order = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<_> = outputs.iter().rev().map(|&output| (output, false)).collect();
+        while let Some((term, is_ready)) = pending.pop() {
+            if is_ready {
+                order.push(term);
+            } else if seen.insert(term) {
+                pending.push((term, true));
+                if !is_leaf(term) {
+                    pending.extend(term.parts().1.iter().rev().map(|&argument| (argument, false)));
+                }
+            }
+        }
+        order
+    }
+
+    /// The random inputs that the outputs depend on, in order of first use.
+    pub fn inputs(outputs: &[Self]) -> Vec<Self> {
+        let mut inputs = Self::walk_until(outputs, |term| term.known().is_some());
+        inputs.retain(|term| term.known().is_none() && matches!(term.parts().0, Op::Input(_)));
+        inputs
+    }
+}
+
+impl Graph {
+    /// Where `function` changes sign between the two ends; undefined if it does not.
+    pub fn root<'g>(&'g self, low: Term<'g>, high: Term<'g>, function: impl FnOnce(Term<'g>) -> Term<'g>) -> Term<'g> {
+        let x = self.free_input();
+        let value = function(x);
+        let captures = captures(value, x);
+        let body = Fragment::new(&[&[x], captures.as_slice()].concat(), &[value]);
+        self.apply(Op::Root(Arc::new(body)), &[&[low, high], captures.as_slice()].concat())
+    }
+}
+
+/// What a loop body reads that does not change with its variable. These are computed once, outside the loop.
+fn captures<'g>(body: Term<'g>, variable: Term<'g>) -> Vec<Term<'g>> {
+    let mut varying = FxHashSet::from_iter([variable]);
+    for term in Term::walk_until(&[body], |term| term.id() <= variable.id()) {
+        if term.parts().1.iter().any(|argument| varying.contains(argument)) {
+            varying.insert(term);
+        }
+    }
+    let mut frontier = Term::walk_until(&[body], |term| !varying.contains(&term));
+    frontier.retain(|term| !varying.contains(term) && term.constant().is_none());
+    frontier
+}

@@ -1,0 +1,132 @@
+//! One interned expression graph over independent inputs. It knows nothing of syntax, files or methods.
+//!
+//! Arithmetic is IEEE 754 as written: nothing is reordered, and `0 * x` stays, since `x` may be undefined.
+
+mod arrays;
+mod fragment;
+mod op;
+mod simplify;
+mod term;
+mod trace;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+pub use arrays::{at_least, count_below, count_up_to, interpolate, pick, sort_rows, sorting_work};
+pub use fragment::Fragment;
+pub use op::{Evaluator, Op, Table};
+pub use term::Term;
+pub use trace::Point;
+
+/// The position of a node. Arguments come before their users.
+pub type NodeId = u32;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub op: Op,
+    pub arguments: SmallVec<[NodeId; 4]>,
+}
+
+/// What an [`Op::Input`] stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Input {
+    /// A random number, independent of those of any other name.
+    Noise { name: String, kind: NoiseKind },
+    /// The variable of a loop operator, or any other value that the caller supplies.
+    Free(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NoiseKind {
+    Uniform,
+    Normal,
+}
+
+/// What is noted about a node.
+#[derive(Clone)]
+struct Facts {
+    /// The name of the definition that made it.
+    origin: Option<Rc<str>>,
+    /// Its value, if that is not random.
+    known: Option<f64>,
+}
+
+/// An arena of nodes, which folds constants and merges equal nodes as they are made.
+#[derive(Default)]
+pub struct Graph {
+    nodes: RefCell<IndexMap<Node, Facts, FxBuildHasher>>,
+    inputs: RefCell<IndexSet<Input, FxBuildHasher>>,
+    origin: RefCell<Option<Rc<str>>>,
+}
+
+impl Graph {
+    pub fn constant(&self, value: f64) -> Term<'_> {
+        Term::constant_in(self, value)
+    }
+
+    pub fn noise(&self, name: &str, kind: NoiseKind) -> Term<'_> {
+        self.input(Input::Noise { name: name.to_owned(), kind })
+    }
+
+    /// An input that differs from all others.
+    pub fn free_input(&self) -> Term<'_> {
+        let number = self.inputs.borrow().len();
+        self.input(Input::Free(number))
+    }
+
+    pub fn apply<'g>(&'g self, op: Op, arguments: &[Term<'g>]) -> Term<'g> {
+        if let Some(simpler) = simplify::rewrite(&op, arguments) {
+            return simpler;
+        }
+        let values: Option<SmallVec<[f64; 4]>> = arguments.iter().map(|term| term.known()).collect();
+        let known = values.map(|values| op.at(&values));
+        match known {
+            // An undefined value keeps its node, so that a message can trace it to its source.
+            Some(value) if !value.is_nan() && arguments.iter().all(|term| term.constant().is_some()) => {
+                self.constant(value)
+            }
+            _ => {
+                self.term(self.intern(Node { op, arguments: arguments.iter().map(|term| term.id()).collect() }, known))
+            }
+        }
+    }
+
+    /// Names the definition that makes the nodes from now on, and returns the name that held before.
+    pub fn set_origin(&self, origin: Option<Rc<str>>) -> Option<Rc<str>> {
+        self.origin.replace(origin)
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.borrow().len()
+    }
+
+    fn input(&self, input: Input) -> Term<'_> {
+        let number = self.inputs.borrow_mut().insert_full(input).0;
+        self.term(self.intern(Node { op: Op::Input(number as u32), arguments: SmallVec::new() }, None))
+    }
+
+    fn intern(&self, node: Node, known: Option<f64>) -> NodeId {
+        let mut nodes = self.nodes.borrow_mut();
+        let entry = nodes.entry(node);
+        let id = entry.index() as NodeId;
+        entry.or_insert_with(|| Facts { origin: self.origin.borrow().clone(), known });
+        id
+    }
+
+    fn term(&self, id: NodeId) -> Term<'_> {
+        self.read(id, |node, facts| match node.op {
+            Op::Constant(bits) => self.constant(f64::from_bits(bits)),
+            _ => Term::node_in(self, id, facts.known),
+        })
+    }
+
+    fn read<R>(&self, id: NodeId, look: impl FnOnce(&Node, &Facts) -> R) -> R {
+        let nodes = self.nodes.borrow();
+        let (node, facts) = nodes.get_index(id as usize).expect("a term's node is in its graph");
+        look(node, facts)
+    }
+}

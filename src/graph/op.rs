@@ -1,0 +1,312 @@
+//! The operations of the graph. Each one's meaning is written here, once, for every evaluator.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::Fragment;
+use crate::math::kernel::Kernel;
+use crate::math::simd::Simd;
+use crate::math::{beta, counts, elementary, gamma, normal, root};
+
+/// Events are numbers too: 1, 0, or NaN where they are undefined. NaN passes through every operation, except where
+/// `If`, `And` and `Or` are decided without it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// The bits of a float.
+    Constant(u64),
+    /// A value that comes from outside, by its number.
+    Input(u32),
+
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Square,
+    Cube,
+    Sqrt,
+    Power,
+    Abs,
+    Sign,
+    Floor,
+    Ceil,
+    Round,
+    Min,
+    Max,
+    Hypot,
+
+    Exp,
+    ExpM1,
+    Ln,
+    Ln1p,
+    Log10,
+    Log2,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Erf,
+    Erfc,
+    Gamma,
+    LnGamma,
+
+    NormalCdf,
+    NormalQuantile,
+    LnNormalCdf,
+    NormalQuantileOfLn,
+    NormalPdf,
+    /// `(z, low, high)`: a standard normal becomes one cut to that range.
+    CutNormal,
+    LogGammaScore,
+    LogGammaQuantile,
+    LogGammaLnDensity,
+    LogitBetaScore,
+    LogitBetaQuantile,
+    LogitBetaLnDensity,
+    PoissonScore,
+    PoissonQuantile,
+    BinomialScore,
+    BinomialQuantile,
+
+    Less,
+    LessOrEqual,
+    Equal,
+    Not,
+    And,
+    Or,
+    If,
+
+    /// How many entries of a rising table lie below the argument.
+    CountBelow(Table),
+    /// The entry at a position counted from 0.
+    Pick(Table),
+    /// `(low, high, captures…)`: where the body, a function of `(x, captures…)`, changes sign.
+    Root(Arc<Fragment>),
+}
+
+/// Receives the meaning of an operation.
+pub trait Evaluator: Sized {
+    type Output;
+
+    /// Branch-free code that runs in vector lanes.
+    fn vector<const N: usize>(self, kernel: impl Kernel<N> + Send + Sync + 'static) -> Self::Output;
+
+    /// Code that takes one sample at a time.
+    fn scalar(self, function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self::Output;
+}
+
+impl Op {
+    #[inline]
+    pub fn meaning<E: Evaluator>(&self, to: E) -> E::Output {
+        match self {
+            &Op::Constant(bits) => to.scalar(move |_| f64::from_bits(bits)),
+            Op::Input(_) => unreachable!("evaluators supply the inputs"),
+
+            Op::Add => to.vector(|[a, b]: [f64; 2]| a + b),
+            Op::Subtract => to.vector(|[a, b]: [f64; 2]| a - b),
+            Op::Multiply => to.vector(|[a, b]: [f64; 2]| a * b),
+            Op::Divide => to.vector(|[a, b]: [f64; 2]| a / b),
+            Op::Negate => to.vector(|[x]: [f64; 1]| -x),
+            Op::Square => to.vector(|[x]: [f64; 1]| x * x),
+            Op::Cube => to.vector(|[x]: [f64; 1]| x * x * x),
+            Op::Sqrt => to.vector(|[x]: [f64; 1]| x.sqrt()),
+            Op::Power => to.vector(elementary::Pow),
+            Op::Abs => to.vector(|[x]: [f64; 1]| x.abs()),
+            Op::Sign => to.vector(|[x]: [f64; 1]| unless_nan(x, x, truth(x > 0.0) - truth(x < 0.0))),
+            Op::Floor => to.vector(|[x]: [f64; 1]| x.floor()),
+            Op::Ceil => to.vector(|[x]: [f64; 1]| x.ceil()),
+            Op::Round => to.vector(|[x]: [f64; 1]| x.round()),
+            Op::Min => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, if b < a { b } else { a })),
+            Op::Max => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, if b > a { b } else { a })),
+            Op::Hypot => to.vector(Hypot),
+
+            Op::Exp => to.vector(elementary::Exp),
+            Op::ExpM1 => to.vector(elementary::ExpM1),
+            Op::Ln => to.vector(elementary::Ln),
+            Op::Ln1p => to.vector(elementary::Ln1p),
+            Op::Log10 => to.vector(elementary::Log10),
+            Op::Log2 => to.vector(elementary::Log2),
+            Op::Sin => to.vector(elementary::Sin),
+            Op::Cos => to.vector(elementary::Cos),
+            Op::Tan => to.scalar(|x| libm::tan(x[0])),
+            Op::Asin => to.scalar(|x| libm::asin(x[0])),
+            Op::Acos => to.scalar(|x| libm::acos(x[0])),
+            Op::Atan => to.scalar(|x| libm::atan(x[0])),
+            Op::Atan2 => to.scalar(|x| libm::atan2(x[0], x[1])),
+            Op::Sinh => to.scalar(|x| libm::sinh(x[0])),
+            Op::Cosh => to.scalar(|x| libm::cosh(x[0])),
+            Op::Tanh => to.scalar(|x| libm::tanh(x[0])),
+            Op::Asinh => to.scalar(|x| libm::asinh(x[0])),
+            Op::Erf => to.scalar(|x| libm::erf(x[0])),
+            Op::Erfc => to.scalar(|x| libm::erfc(x[0])),
+            Op::Gamma => to.scalar(|x| libm::tgamma(x[0])),
+            Op::LnGamma => to.scalar(|x| libm::lgamma(x[0])),
+
+            Op::NormalCdf => to.vector(normal::NormalCdf),
+            Op::NormalQuantile => to.vector(normal::NormalQuantile),
+            Op::LnNormalCdf => to.vector(normal::LnNormalCdf),
+            Op::NormalQuantileOfLn => to.vector(normal::NormalQuantileOfLn),
+            Op::NormalPdf => to.vector(normal::NormalPdf),
+            Op::CutNormal => to.vector(CutNormal),
+            Op::LogGammaScore => to.scalar(|x| gamma::log_gamma_score(x[0], x[1])),
+            Op::LogGammaQuantile => to.scalar(|x| gamma::log_gamma_quantile(x[0], x[1])),
+            Op::LogGammaLnDensity => to.scalar(|x| gamma::log_gamma_ln_density(x[0], x[1])),
+            Op::LogitBetaScore => to.scalar(|x| beta::logit_beta_score(x[0], x[1], x[2])),
+            Op::LogitBetaQuantile => to.scalar(|x| beta::logit_beta_quantile(x[0], x[1], x[2])),
+            Op::LogitBetaLnDensity => to.scalar(|x| beta::logit_beta_ln_density(x[0], x[1], x[2])),
+            Op::PoissonScore => to.scalar(|x| counts::poisson_score(x[0], x[1])),
+            Op::PoissonQuantile => to.scalar(|x| counts::poisson_quantile(x[0], x[1])),
+            Op::BinomialScore => to.scalar(|x| counts::binomial_score(x[0], x[1], x[2])),
+            Op::BinomialQuantile => to.scalar(|x| counts::binomial_quantile(x[0], x[1], x[2])),
+
+            Op::Less => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a < b))),
+            Op::LessOrEqual => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a <= b))),
+            Op::Equal => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a == b))),
+            Op::Not => to.vector(|[event]: [f64; 1]| 1.0 - event),
+            Op::And => to.vector(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
+            Op::Or => to.vector(|[a, b]: [f64; 2]| if (a == 1.0) | (b == 1.0) { 1.0 } else { a + b }),
+            Op::If => to.vector(|[event, a, b]: [f64; 3]| unless_nan(event, event, if event == 0.0 { b } else { a })),
+
+            Op::CountBelow(table) => {
+                let table = table.clone();
+                to.scalar(move |x| unless_nan(x[0], x[0], table.entries().partition_point(|&at| at < x[0]) as f64))
+            }
+            Op::Pick(table) => {
+                let table = table.clone();
+                to.scalar(move |x| unless_nan(x[0], x[0], *table.entries().get(x[0] as usize).unwrap_or(&f64::NAN)))
+            }
+            Op::Root(body) => {
+                let body = body.clone();
+                to.scalar(move |x| root_of(&body, x))
+            }
+        }
+    }
+
+    /// The operation's value on plain numbers.
+    pub fn at(&self, arguments: &[f64]) -> f64 {
+        self.meaning(OneSample(arguments))
+    }
+
+    pub fn gives_event(&self) -> bool {
+        matches!(self, Op::Less | Op::LessOrEqual | Op::Equal | Op::Not | Op::And | Op::Or)
+    }
+}
+
+struct OneSample<'a>(&'a [f64]);
+
+impl Evaluator for OneSample<'_> {
+    type Output = f64;
+
+    fn vector<const N: usize>(self, kernel: impl Kernel<N>) -> f64 {
+        let arguments = std::array::from_fn(|i| self.0[i]);
+        // Only here is a fused multiply-add one instruction.
+        Simd::best().run(
+            #[inline(always)]
+            || kernel.at(arguments),
+        )
+    }
+
+    fn scalar(self, function: impl Fn(&[f64]) -> f64) -> f64 {
+        function(self.0)
+    }
+}
+
+#[inline(always)]
+fn truth(holds: bool) -> f64 {
+    if holds { 1.0 } else { 0.0 }
+}
+
+#[inline(always)]
+fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
+    if a.is_nan() | b.is_nan() { f64::NAN } else { value }
+}
+
+fn root_of(body: &Fragment, arguments: &[f64]) -> f64 {
+    let mut inputs = arguments[1..].to_vec();
+    let mut scratch = Vec::new();
+    let function = |x| {
+        inputs[0] = x;
+        body.evaluate(&inputs, &mut scratch).next().unwrap_or(f64::NAN)
+    };
+    root::sign_change(function, arguments[0], arguments[1], 0.0).unwrap_or(f64::NAN)
+}
+
+#[derive(Clone, Copy)]
+struct Hypot;
+
+impl Kernel<2> for Hypot {
+    #[inline(always)]
+    fn fast(self, [a, b]: [f64; 2]) -> f64 {
+        a.mul_add(a, b * b).sqrt()
+    }
+
+    #[inline(always)]
+    fn is_ordinary(self, [a, b]: [f64; 2]) -> bool {
+        let size = a.abs() + b.abs();
+        (size > 1e-140) & (size < 1e140)
+    }
+
+    fn careful(self, [a, b]: [f64; 2]) -> f64 {
+        unless_nan(a, b, libm::hypot(a, b))
+    }
+}
+
+/// A value inside the range stays. An outsider's place among the outsiders is a fresh uniform number, which chooses its
+/// new value: rejection sampling that needs no second draw.
+#[derive(Clone, Copy)]
+struct CutNormal;
+
+impl Kernel<3> for CutNormal {
+    #[inline(always)]
+    fn fast(self, [z, _, _]: [f64; 3]) -> f64 {
+        z
+    }
+
+    #[inline(always)]
+    fn is_ordinary(self, [z, low, high]: [f64; 3]) -> bool {
+        (low <= z) & (z <= high)
+    }
+
+    fn careful(self, [z, low, high]: [f64; 3]) -> f64 {
+        let (below, above) = (normal::normal_cdf(low), normal::normal_cdf(-high));
+        let place = (normal::normal_cdf(-z.abs()) + if z < low { 0.0 } else { below }) / (below + above);
+        normal::normal_quantile(below + place * (1.0 - below - above)).max(low).min(high)
+    }
+}
+
+/// Constants that an operation looks values up in.
+#[derive(Clone, Debug)]
+pub struct Table(Arc<(Vec<f64>, u64)>);
+
+impl Table {
+    pub fn new(entries: Vec<f64>) -> Self {
+        let mut hasher = rustc_hash::FxHasher::default();
+        entries.iter().for_each(|entry| hasher.write_u64(entry.to_bits()));
+        Self(Arc::new((entries, hasher.finish())))
+    }
+
+    pub fn entries(&self) -> &[f64] {
+        &self.0.0
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.entries().iter().map(|x| x.to_bits()).eq(other.entries().iter().map(|x| x.to_bits()))
+    }
+}
+
+impl Eq for Table {}
+
+impl Hash for Table {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.1);
+    }
+}

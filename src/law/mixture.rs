@@ -1,0 +1,66 @@
+//! One of several laws, chosen at random.
+
+use std::rc::Rc;
+
+use super::arguments::{Checked, expect_length, normalised};
+use super::{Arguments, Family, Law, Level, Nature, Noise};
+use crate::graph::{Term, count_below, pick};
+
+pub fn mixture<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
+    let weights = given.list("weights")?;
+    expect_length("weights", weights.len(), given.parts().len(), "one for each part")?;
+    let mut parts: Vec<_> = given.parts().iter().cloned().zip(normalised("weights", weights)?).collect();
+    parts.retain(|(_, share)| share.known() != Some(0.0));
+    Ok(Rc::new(Mixture(parts)))
+}
+
+struct Mixture<'g>(Vec<(Law<'g>, Term<'g>)>);
+
+impl<'g> Mixture<'g> {
+    fn mean(&self, values: impl Iterator<Item = Term<'g>>) -> Term<'g> {
+        let shares = self.0.iter().zip(values).map(|((_, share), value)| *share * value);
+        shares.reduce(|sum, share| sum + share).expect("a mixture has parts")
+    }
+
+    fn mean_level(&self, level_of: impl Fn(&Law<'g>) -> Level<'g>) -> Level<'g> {
+        let levels: Vec<_> = self.0.iter().map(|(law, _)| level_of(law)).collect();
+        let share = |side: fn(Level<'g>) -> Term<'g>| self.mean(levels.iter().copied().map(side)).min(1.0);
+        Level::Shares { below: share(Level::below), above: share(Level::above) }
+    }
+}
+
+impl<'g> Family<'g> for Mixture<'g> {
+    fn level_at(&self, x: Term<'g>) -> Level<'g> {
+        self.mean_level(|law| law.level_at(x))
+    }
+
+    fn level_before(&self, x: Term<'g>) -> Level<'g> {
+        self.mean_level(|law| law.level_before(x))
+    }
+
+    /// The answer lies between the least and the greatest of the parts' answers.
+    fn value_at(&self, level: Level<'g>) -> Term<'g> {
+        let values: Vec<_> = self.0.iter().map(|(law, _)| law.value_at(level)).collect();
+        let (low, high) = values.iter().fold((values[0], values[0]), |(low, high), &x| (low.min(x), high.max(x)));
+        let excess = |x| self.level_at(x).score() - level.score();
+        let between = low.graph().root(low, high, excess);
+        let is_low = level.below().equals(0.0).or(excess(low).at_least(0.0));
+        let is_high = level.above().equals(0.0).or(excess(high).at_most(0.0));
+        is_low.select(low, is_high.select(high, between))
+    }
+
+    fn ln_density(&self, x: Term<'g>) -> Term<'g> {
+        self.mean(self.0.iter().map(|(law, _)| law.ln_density(x).exp())).ln()
+    }
+
+    fn draw(&self, noise: &Noise<'g>) -> Term<'g> {
+        let mut ends: Vec<_> = self.0.iter().map(|(_, share)| *share).collect();
+        (1..ends.len()).for_each(|part| ends[part] = ends[part - 1] + ends[part]);
+        let draws: Vec<_> = self.0.iter().enumerate().map(|(part, (law, _))| law.draw(&noise.part(part))).collect();
+        pick(&draws, count_below(&ends[..ends.len() - 1], noise.uniform()))
+    }
+
+    fn nature(&self) -> Nature {
+        if self.0.iter().all(|(law, _)| law.nature().is_discrete()) { Nature::Discrete } else { Nature::Continuous }
+    }
+}

@@ -1,0 +1,119 @@
+//! Distributions as formulas in the graph. Their arguments are terms, so a conditional law needs no code of its own.
+
+mod arguments;
+mod beta;
+mod catalogue;
+mod copula;
+mod counts;
+mod derived;
+mod extreme;
+mod gamma;
+mod level;
+mod mixture;
+mod nataf;
+mod normal;
+mod piecewise;
+mod truncate;
+mod uniform;
+mod weibull;
+
+use std::rc::Rc;
+
+pub use arguments::{Argument, Arguments, Shape};
+pub use catalogue::{KINDS, Kind};
+pub use copula::factor;
+pub use level::Level;
+pub use nataf::{Marginal, copula_coefficient};
+
+use crate::graph::{Graph, NoiseKind, Term};
+
+pub type Law<'g> = Rc<dyn Family<'g> + 'g>;
+
+pub trait Family<'g> {
+    /// P(X ≤ x).
+    fn level_at(&self, x: Term<'g>) -> Level<'g>;
+
+    /// The least x that reaches the level.
+    fn value_at(&self, level: Level<'g>) -> Term<'g>;
+
+    /// The logarithm of the density, or of the mass where the law is discrete.
+    fn ln_density(&self, x: Term<'g>) -> Term<'g>;
+
+    /// P(X < x).
+    fn level_before(&self, x: Term<'g>) -> Level<'g> {
+        self.level_at(x)
+    }
+
+    /// A sample, by the cheapest way.
+    fn draw(&self, noise: &Noise<'g>) -> Term<'g> {
+        self.value_at(Level::Share(noise.uniform()))
+    }
+
+    fn nature(&self) -> Nature {
+        Nature::Continuous
+    }
+}
+
+/// One scalar random variable; an array has one for each element.
+#[derive(Clone)]
+pub struct Variable<'g> {
+    pub name: String,
+    pub law: Law<'g>,
+    pub value: Term<'g>,
+}
+
+/// What callers must know about some laws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Continuous,
+    /// Normal: a linear function of its own score.
+    Normal,
+    /// Gumbel: often used for positive quantities, though it has no lower bound.
+    Gumbel,
+    Discrete,
+    /// The variable is itself an event.
+    Event,
+}
+
+impl Nature {
+    pub fn is_discrete(self) -> bool {
+        matches!(self, Nature::Discrete | Nature::Event)
+    }
+
+    /// The nature of a law that is built from one of this nature.
+    fn inherited(self) -> Self {
+        if self.is_discrete() { Nature::Discrete } else { Nature::Continuous }
+    }
+}
+
+/// The random numbers of one variable.
+pub struct Noise<'g> {
+    pub graph: &'g Graph,
+    pub name: String,
+}
+
+impl<'g> Noise<'g> {
+    pub fn uniform(&self) -> Term<'g> {
+        self.graph.noise(&self.name, NoiseKind::Uniform)
+    }
+
+    pub fn normal(&self) -> Term<'g> {
+        self.graph.noise(&self.name, NoiseKind::Normal)
+    }
+
+    fn part(&self, number: usize) -> Self {
+        Self { graph: self.graph, name: format!("{}/{number}", self.name) }
+    }
+}
+
+fn ln_mass<'g>(law: &impl Family<'g>, x: Term<'g>) -> Term<'g> {
+    law.level_before(x).share_up_to(law.level_at(x)).ln()
+}
+
+/// A log density that holds only on the support.
+fn supported<'g>(is_inside: Term<'g>, ln_density: Term<'g>) -> Term<'g> {
+    is_inside.select(ln_density, f64::NEG_INFINITY)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,7 @@
+//! The `formica` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

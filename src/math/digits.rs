@@ -1,0 +1,62 @@
+//! Numbers as text, with no more digits than they deserve.
+
+/// Up to 15 significant digits: what a person wrote comes back as written, without rounding noise.
+pub fn plain(value: f64) -> String {
+    short(value, 15)
+}
+
+/// Up to this many significant digits, without trailing zeros.
+pub fn short(value: f64, digits: usize) -> String {
+    let text = significant(value, digits);
+    let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+    let mantissa = if mantissa.contains('.') { mantissa.trim_end_matches('0').trim_end_matches('.') } else { mantissa };
+    format!("{mantissa}{exponent}")
+}
+
+/// Exactly this many significant digits, with an exponent where the number is very small or large.
+pub fn significant(value: f64, digits: usize) -> String {
+    if !value.is_finite() || value == 0.0 {
+        return (value + 0.0).to_string();
+    }
+    let digits = digits.clamp(1, 17);
+    let scientific = format!("{value:.*e}", digits - 1);
+    let exponent: i32 = scientific.rsplit('e').next().and_then(|exponent| exponent.parse().ok()).unwrap_or(0);
+    if exponent < -3 || exponent >= (digits as i32).max(6) {
+        return scientific;
+    }
+    let rounded: f64 = scientific.parse().unwrap_or(value);
+    format!("{rounded:.*}", (digits as i32 - 1 - exponent).max(0) as usize)
+}
+
+/// The digits down to the first one that an error of this size changes.
+pub fn supported(value: f64, error: f64) -> String {
+    if !(error > 0.0 && error.is_finite() && value.is_finite()) {
+        return short(value, 6);
+    }
+    let magnitude = |x: f64| libm::log10(x.abs()).floor();
+    significant(value, (magnitude(value) - magnitude(error) + 1.0).clamp(1.0, 15.0) as usize)
+}
+
+/// A count in groups of three digits.
+pub fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shows_the_digits_that_count() {
+        assert_eq!(plain(0.1 + 0.2), "0.3");
+        assert_eq!(plain(5e6), "5000000");
+        assert_eq!(plain(-1e-300), "-1e-300");
+        assert_eq!(significant(0.099996, 3), "0.100");
+        assert_eq!(significant(7.946e-4, 2), "7.9e-4");
+        assert_eq!(supported(189.3456, 0.07), "189.35");
+        assert_eq!(supported(18966.4, 300.0), "19000");
+        assert_eq!(grouped(1_234_567), "1,234,567");
+    }
+}

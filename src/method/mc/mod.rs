@@ -1,0 +1,41 @@
+//! Plain Monte Carlo. No sample is kept, and the result does not depend on the number of threads.
+
+mod conclude;
+mod stopping;
+mod tally;
+
+use super::{Machine, Outcome, Question, Sampler, Settings};
+use stopping::Stopping;
+use tally::{Counter, Tally};
+
+/// Answers several questions from the same samples. Each stops when it alone would have stopped.
+pub fn run(questions: &[Question], settings: &Settings, machine: &Machine) -> Vec<Outcome> {
+    let rules: Vec<_> = questions.iter().map(|question| Stopping::new(question, settings)).collect();
+    let mut tallies: Vec<_> = questions.iter().map(Tally::new).collect();
+    let mut drawn = 0;
+    loop {
+        let is_open = |row: usize, tally: &Tally| !rules[row].is_finished(tally);
+        let (rows, mut open): (Vec<_>, Vec<_>) =
+            tallies.iter_mut().enumerate().filter(|(row, tally)| is_open(*row, tally)).unzip();
+        if open.is_empty() || machine.is_interrupted() {
+            break;
+        }
+        let mut counter =
+            Counter::new(&rows.iter().map(|&row| &questions[row]).collect::<Vec<_>>(), settings.seed, machine);
+        while rows.iter().zip(&open).all(|(&row, tally)| is_open(row, tally)) && !machine.is_interrupted() {
+            let expected =
+                rows.iter().zip(&open).map(|(&row, tally)| rules[row].expected_samples(tally)).max().unwrap_or(0);
+            let limit = rows.iter().map(|&row| rules[row].limit).min().unwrap_or(0);
+            let end = if settings.wanted_cov().is_some() { next_look(drawn).min(limit) } else { limit };
+            drawn = counter.count(drawn..end, &mut open, expected);
+        }
+        counter.hand_over_sketches(&mut open);
+    }
+    let rows = questions.iter().zip(&rules).zip(&tallies);
+    rows.map(|((question, rule), tally)| conclude::outcome(question, settings, rule, tally, machine.simd)).collect()
+}
+
+/// The stopping rule is asked at fixed counts, each a fifth beyond the one before.
+fn next_look(drawn: u64) -> u64 {
+    (drawn + drawn / 5 + 2 * Sampler::CHUNK).next_multiple_of(2 * Sampler::CHUNK)
+}

@@ -1,0 +1,119 @@
+//! When enough samples have been drawn.
+
+use super::tally::Tally;
+use crate::graph::Term;
+use crate::math::counts::clopper_pearson;
+use crate::method::{Question, Sampler, Settings, Verdict};
+use crate::syntax::OnUndefined;
+
+/// The default budget is this many samples, or fewer where they would take more operations than the next.
+const MOST_SAMPLES: u64 = 1_000_000_000;
+const MOST_OPERATIONS: u64 = 200_000_000_000;
+/// A verdict is looked at up to fifty times, so each look must be much surer than 95 %.
+const EARLY_CONFIDENCE: f64 = 0.9999;
+/// Undefined samples may weigh this much, relative to the failures, before they spoil the result.
+pub const TOLERATED_UNDEFINED: f64 = 0.01;
+
+pub struct Stopping<'a> {
+    settings: &'a Settings,
+    /// The fixed count, or else the budget.
+    pub limit: u64,
+    /// What the outermost quantile needs.
+    pub needed_by_outputs: u64,
+    has_random_event: bool,
+}
+
+/// The failures among the samples, under both readings of the undefined ones.
+#[derive(Clone, Copy)]
+pub struct Failures {
+    pub least: u64,
+    pub most: u64,
+    pub samples: u64,
+}
+
+impl<'a> Stopping<'a> {
+    pub fn new(question: &Question, settings: &'a Settings) -> Self {
+        let is_random = |term: Term| term.known().is_none();
+        let has_random_event = question.failure.is_some_and(is_random);
+        let has_random_output = question.outputs.iter().any(|output| is_random(output.1));
+        let budget = || {
+            let affordable = MOST_OPERATIONS / Term::walk(&question.terms()).len() as u64;
+            affordable.next_multiple_of(2 * Sampler::CHUNK).min(MOST_SAMPLES)
+        };
+        let limit = if has_random_event || has_random_output {
+            settings.samples.or(settings.max_samples).unwrap_or_else(budget)
+        } else {
+            0
+        };
+        let outermost = settings.quantiles.iter().fold(0.5, |least: f64, &p| least.min(p).min(1.0 - p));
+        let needed_by_outputs =
+            settings.wanted_cov().filter(|_| has_random_output).map_or(0, |cov| samples_for(outermost, cov));
+        Self { settings, limit, needed_by_outputs, has_random_event }
+    }
+
+    pub fn is_finished(&self, tally: &Tally) -> bool {
+        tally.samples >= self.limit || (tally.samples >= self.needed_by_outputs && self.is_settled(tally))
+    }
+
+    pub fn expected_samples(&self, tally: &Tally) -> u64 {
+        let failures = self.failures(tally);
+        match self.settings.wanted_cov() {
+            Some(_) if !self.has_random_event => self.needed_by_outputs,
+            Some(cov) if failures.most > 0 && !self.is_precise(failures) => {
+                samples_for(failures.most as f64 / tally.samples as f64, cov).max(self.needed_by_outputs)
+            }
+            Some(_) if self.is_settled(tally) => self.needed_by_outputs,
+            _ => self.limit,
+        }
+        .min(self.limit)
+    }
+
+    pub fn failures(&self, tally: &Tally) -> Failures {
+        let (hits, undefined) = (tally.failure.hits, tally.failure.undefined);
+        let (least, most) = match self.settings.on_undefined {
+            Some(OnUndefined::Fail) => (hits + undefined, hits + undefined),
+            Some(OnUndefined::Safe) => (hits, hits),
+            None => (hits, hits + undefined),
+        };
+        Failures { least, most, samples: tally.samples }
+    }
+
+    pub fn is_precise(&self, failures: Failures) -> bool {
+        let count = if failures.is_spoiled() { failures.most } else { failures.least };
+        self.settings.wanted_cov().is_some_and(|wanted| count > 0 && cov(count, failures.samples) <= wanted)
+    }
+
+    fn is_settled(&self, tally: &Tally) -> bool {
+        let Some(wanted) = self.settings.wanted_cov().filter(|_| tally.samples > 0) else { return false };
+        let failures = self.failures(tally);
+        let Some(target) = self.settings.target.filter(|_| self.has_random_event && !failures.is_spoiled()) else {
+            return !self.has_random_event || self.is_precise(failures);
+        };
+        let interval = failures.interval(EARLY_CONFIDENCE);
+        // A target that is plainly met is an answer, even where pf itself is too small to measure.
+        let is_out_of_reach = self.settings.cov.is_none() && samples_for(interval[1], wanted) > self.limit;
+        Verdict::of(interval, target) != Verdict::Undecided && (self.is_precise(failures) || is_out_of_reach)
+    }
+}
+
+impl Failures {
+    pub fn is_spoiled(self) -> bool {
+        self.most > self.least && (self.most - self.least) as f64 >= TOLERATED_UNDEFINED * self.least as f64
+    }
+
+    /// Exact, after Clopper and Pearson (1934).
+    pub fn interval(self, confidence: f64) -> [f64; 2] {
+        [
+            clopper_pearson(self.least, self.samples, confidence)[0],
+            clopper_pearson(self.most, self.samples, confidence)[1],
+        ]
+    }
+}
+
+pub fn cov(hits: u64, samples: u64) -> f64 {
+    (1.0 / hits as f64 - 1.0 / samples as f64).sqrt()
+}
+
+fn samples_for(probability: f64, cov: f64) -> u64 {
+    ((1.0 - probability) / (probability * cov * cov)).ceil() as u64
+}

@@ -1,0 +1,115 @@
+//! A method's answer, in the shape of the JSON result.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::Description;
+use crate::math::normal::{normal_cdf, normal_quantile};
+use crate::syntax::{Method, Target};
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Outcome {
+    /// The swept values of a sweep's row.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub at: IndexMap<String, f64>,
+    pub status: Status,
+    /// The run was interrupted.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub partial: bool,
+    pub method: &'static str,
+    pub seed: u64,
+    pub evaluations: u64,
+    /// The most samples that were allowed, where their number was not fixed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_samples: Option<u64>,
+    pub warnings: Vec<Warning>,
+    pub pf: Option<f64>,
+    pub beta: Option<f64>,
+    pub ci95: Option<[f64; 2]>,
+    pub cov: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failures: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<Target>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub outputs: IndexMap<String, Description>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sweep: Vec<Outcome>,
+}
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    #[default]
+    Ok,
+    NoFailureFound,
+    NotConverged,
+    Undefined,
+}
+
+/// From the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Met,
+    Undecided,
+    Missed,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Warning {
+    pub code: &'static str,
+    pub message: String,
+}
+
+impl Outcome {
+    pub fn new(method: Method, seed: u64) -> Self {
+        Self { method: method.name(), seed, ..Self::default() }
+    }
+
+    pub fn set_pf(&mut self, pf: f64) {
+        self.pf = Some(pf);
+        self.beta = Some(0.0 - normal_quantile(pf));
+    }
+
+    pub fn warn(&mut self, code: &'static str, message: impl Into<String>) {
+        self.warnings.push(Warning { code, message: message.into() });
+    }
+
+    /// Every status but `ok` comes with its reason.
+    pub fn distrust(&mut self, status: Status, code: &'static str, message: impl Into<String>) {
+        self.status = self.status.max(status);
+        self.warn(code, message);
+    }
+
+    pub fn mark_interrupted(&mut self) {
+        self.partial = true;
+        self.distrust(Status::NotConverged, "interrupted", "the run was interrupted, so this result is partial");
+    }
+
+    /// The rows of a sweep, or else the outcome itself.
+    pub fn rows(&self) -> &[Outcome] {
+        if self.sweep.is_empty() { std::slice::from_ref(self) } else { &self.sweep }
+    }
+}
+
+impl Verdict {
+    /// Decided only where the whole interval lies on one side of the target.
+    pub fn of([low, high]: [f64; 2], target: Target) -> Self {
+        match greatest_pf(target) {
+            limit if high <= limit => Verdict::Met,
+            limit if low > limit => Verdict::Missed,
+            _ => Verdict::Undecided,
+        }
+    }
+}
+
+pub fn greatest_pf(target: Target) -> f64 {
+    match target {
+        Target::Pf(pf) => pf,
+        Target::Beta(beta) => normal_cdf(-beta),
+    }
+}

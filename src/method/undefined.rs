@@ -1,0 +1,89 @@
+//! Says where a NaN came from.
+
+use std::fmt;
+use std::rc::Rc;
+
+use crate::graph::{Op, Point, Term};
+use crate::law::Variable;
+use crate::math::digits::short;
+
+const SHOWN_VARIABLES: usize = 8;
+
+/// The first operation that gave NaN at some point.
+pub struct Undefined {
+    /// The equation or variable that holds it.
+    pub origin: Option<Rc<str>>,
+    /// It is a root, a logarithm or a power of a negative number.
+    pub has_negative_argument: bool,
+    cause: Option<String>,
+    variables: Vec<(String, f64)>,
+}
+
+impl Undefined {
+    pub fn trace<'g>(term: Term<'g>, point: &Point<'g>, variables: &[Variable<'g>]) -> Self {
+        let source = point.source_of_nan(term);
+        let (op, arguments) = source.parts();
+        let values: Vec<_> = arguments.iter().filter_map(|&argument| point.value(argument)).collect();
+        let behind = Point::new(
+            &[source],
+            Term::inputs(&[source]).into_iter().filter_map(|input| Some((input, point.value(input)?))),
+        );
+        let random = variables.iter().filter(|variable| variable.value.known().is_none());
+        let mut involved: Vec<_> =
+            random.filter_map(|variable| Some((variable.name.clone(), behind.value(variable.value)?))).collect();
+        involved.retain(|(_, value)| !value.is_nan());
+        Self {
+            origin: source.origin(),
+            has_negative_argument: matches!(op, Op::Sqrt | Op::Ln | Op::Log10 | Op::Log2 | Op::Ln1p | Op::Power),
+            cause: cause(&op, &values),
+            variables: involved,
+        }
+    }
+
+    pub fn involves(&self, variable: &str) -> bool {
+        self.variables.iter().any(|(name, _)| name == variable)
+    }
+}
+
+fn cause(op: &Op, values: &[f64]) -> Option<String> {
+    let shown: Vec<_> = values.iter().map(|&value| short(value, 4)).collect();
+    let call = |name: &str| Some(format!("{name}({})", shown.join(", ")));
+    let infix = |symbol: &str| Some(shown.join(symbol));
+    match op {
+        Op::Sqrt => call("sqrt"),
+        Op::Ln => call("ln"),
+        Op::Ln1p => call("ln1p"),
+        Op::Log10 => call("log10"),
+        Op::Log2 => call("log2"),
+        Op::Asin => call("asin"),
+        Op::Acos => call("acos"),
+        Op::Gamma => call("gamma_fn"),
+        Op::NormalQuantile => call("Phi_inv"),
+        Op::Power => Some(format!("({})^{}", shown[0], shown[1])),
+        Op::Add => infix(" + "),
+        Op::Subtract => infix(" - "),
+        Op::Multiply => infix(" * "),
+        Op::Divide => infix(" / "),
+        Op::If => Some("an argument outside its allowed range".into()),
+        _ => None,
+    }
+}
+
+impl fmt::Display for Undefined {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.origin {
+            Some(name) => write!(f, "`{name}` gives NaN")?,
+            None => write!(f, "the analysis's own expression gives NaN")?,
+        }
+        if let Some(cause) = &self.cause {
+            write!(f, " from {cause}")?;
+        }
+        for (position, (name, value)) in self.variables.iter().take(SHOWN_VARIABLES).enumerate() {
+            write!(f, "{} {name} = {}", if position == 0 { " at" } else { "," }, short(*value, 6))?;
+        }
+        match self.variables.len().saturating_sub(SHOWN_VARIABLES) {
+            0 => Ok(()),
+            more => write!(f, " and {more} more"),
+        }
+    }
+}

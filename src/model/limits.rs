@@ -1,0 +1,18 @@
+//! Bounds far above real use, which keep a mistaken model from taking all time or memory.
+
+pub const MODEL_BYTES: u64 = 32 << 20;
+pub const TABLE_BYTES: u64 = 128 << 20;
+pub const IMPORT_DEPTH: usize = 100;
+/// Summed over all files, each of which counts the names that it imports.
+pub const VISIBLE_NAMES: usize = 4_000_000;
+pub const ARRAY_LENGTH: usize = 1_000_000;
+pub const ARRAY_RANK: usize = 8;
+/// Expressions inside expressions, through all the functions that call one another.
+pub const EXPANSION_DEPTH: usize = 5_000;
+pub const GRAPH_NODES: usize = 4_000_000;
+/// Steps of inlining functions and unrolling arrays, whether or not they leave a node.
+pub const EXPANSION_STEPS: usize = 25_000_000;
+pub const CORRELATED_VARIABLES: usize = 1_000;
+pub const OUTPUTS: usize = 2_000;
+/// Past this many errors, the rest are only counted.
+pub const SHOWN_ERRORS: usize = 50;

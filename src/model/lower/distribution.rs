@@ -1,0 +1,127 @@
+//! Calls that make a distribution, and the functions that ask about one.
+
+use super::value::Value;
+use super::{Context, Lowered, Lowering};
+use crate::graph::{Term, sorting_work};
+use crate::law::{self, Arguments, Kind, Law, Level, Shape};
+use crate::syntax::{Argument, Problem};
+
+/// A law that is built from another calls it about this often.
+const CALLS_OF_A_PARENT: usize = 3;
+
+pub fn cdf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    ask(lowering, values, |law, x| law.level_at(x).below())
+}
+
+pub fn sf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    ask(lowering, values, |law, x| law.level_at(x).above())
+}
+
+pub fn pdf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    ask(lowering, values, |law, x| law.ln_density(x).exp())
+}
+
+pub fn quantile<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    ask(lowering, values, |law, p| law.value_at(Level::Share(p)).provided(p.at_least(0.0).and(p.at_most(1.0))))
+}
+
+fn ask<'g>(
+    lowering: &mut Lowering<'_, 'g>,
+    values: &[Value<'g>],
+    question: fn(&Law<'g>, Term<'g>) -> Term<'g>,
+) -> Lowered<Value<'g>> {
+    lowering.each(values, &mut |lowering, pair| {
+        let (law, work) = pair[0].law()?;
+        lowering.spend(work)?;
+        Ok(Value::Number(question(&law, pair[1].number()?)))
+    })
+}
+
+impl<'m, 'g> Lowering<'m, 'g> {
+    /// An array in place of a number gives an array of distributions.
+    pub(super) fn distribution(
+        &mut self,
+        kind: &Kind,
+        arguments: &'m [Argument],
+        context: &mut Context<'m, 'g>,
+    ) -> Lowered<Value<'g>> {
+        let names = argument_names(kind, arguments)?;
+        let mut values =
+            arguments.iter().map(|argument| self.lower(&argument.value, context)).collect::<Lowered<Vec<_>>>()?;
+        let is_list = |position: &usize| matches!(Shape::of(names[*position]), Shape::Numbers | Shape::Laws);
+        let spread: Vec<_> = (0..names.len()).filter(|position| !is_list(position)).collect();
+        let span_of =
+            |name: &str| names.iter().position(|given| *given == name).map(|position| arguments[position].value.span);
+
+        self.each(
+            &spread.iter().map(|&position| values[position].clone()).collect::<Vec<_>>(),
+            &mut |lowering, leaves| {
+                spread.iter().zip(leaves).for_each(|(&position, leaf)| values[position] = leaf.clone());
+                let mut given = Vec::new();
+                let mut work = 1usize;
+                for ((&name, value), argument) in names.iter().zip(&values).zip(arguments) {
+                    let (argument, its_work) = shaped(name, value).map_err(|stop| stop.at(argument.value.span))?;
+                    given.push((name, argument));
+                    work = work.saturating_add(its_work);
+                }
+                lowering.spend(work)?;
+                let law = (kind.build)(&Arguments(given)).map_err(|invalid| Problem {
+                    span: span_of(invalid.argument),
+                    ..Problem::new(format!("in `{}`, {}", kind.name, invalid.message))
+                })?;
+                Ok(Value::Law { law, work })
+            },
+        )
+    }
+}
+
+/// The argument, and the work that it adds to each use of the law.
+fn shaped<'g>(name: &str, value: &Value<'g>) -> Lowered<(law::Argument<'g>, usize)> {
+    Ok(match Shape::of(name) {
+        Shape::Number => (law::Argument::Number(value.number()?), 0),
+        Shape::Numbers => {
+            let terms = value.numbers()?;
+            let work = terms.len() / 2 + 5 * sorting_work(&terms);
+            (law::Argument::Numbers(terms), work)
+        }
+        Shape::Law => {
+            value.law().map(|(law, work)| (law::Argument::Law(law), work.saturating_mul(CALLS_OF_A_PARENT)))?
+        }
+        Shape::Laws => {
+            let (laws, works): (Vec<_>, Vec<_>) = value.items()?.iter().map(Value::law).collect::<Lowered<_>>()?;
+            (law::Argument::Laws(laws), works.iter().sum::<usize>().saturating_mul(CALLS_OF_A_PARENT))
+        }
+    })
+}
+
+fn argument_names(kind: &Kind, arguments: &[Argument]) -> Result<Vec<&'static str>, Problem> {
+    let mut names = Vec::new();
+    for (position, Argument { name, value }) in arguments.iter().enumerate() {
+        let name = match name {
+            None if position < kind.positional => kind.sets[0][position],
+            None if position >= kind.sets[0].len() && kind.positional > 0 => {
+                return Err(
+                    Problem::at(value.span, format!("`{}` has too many arguments", kind.name)).help(kind.usage())
+                );
+            }
+            None => {
+                let message =
+                    format!("`{}` needs named arguments, because conventions differ between books", kind.name);
+                return Err(Problem::at(value.span, message).help(kind.usage()));
+            }
+            Some(name) => kind.argument_names().find(|known| *known == name.value).ok_or_else(|| {
+                let problem = Problem::at(name.span, format!("`{}` has no argument `{}`", kind.name, name.value));
+                problem.help(kind.usage())
+            })?,
+        };
+        if names.contains(&name) {
+            return Err(Problem::at(value.span, format!("`{name}` is given twice")));
+        }
+        names.push(name);
+    }
+    if !kind.accepts(&names) {
+        let given = if names.is_empty() { "no arguments".into() } else { format!("`{}`", names.join("`, `")) };
+        return Err(Problem::new(format!("`{}` is not defined by {given}", kind.name)).help(kind.usage()));
+    }
+    Ok(names)
+}

@@ -1,0 +1,214 @@
+//! Operators, names, indices and calls of the model's own functions.
+
+use std::rc::Rc;
+
+use super::value::{Value, check_length};
+use super::{Context, Lowered, Lowering, Stop, builtin, refuse};
+use crate::graph::{Term, pick};
+use crate::model::scope::{EntryId, ScopeId};
+use crate::model::{Namespace, limits};
+use crate::syntax::{Argument, Domain, Element, Expr, ExprKind, Generator, Name, Operator, Problem, Role, Span};
+
+impl<'m, 'g> Lowering<'m, 'g> {
+    pub(super) fn lower(&mut self, expr: &'m Expr, context: &mut Context<'m, 'g>) -> Lowered<Value<'g>> {
+        self.depth += 1;
+        let value = if self.depth > limits::EXPANSION_DEPTH {
+            refuse(format!("functions and brackets are nested deeper than the limit of {}", limits::EXPANSION_DEPTH))
+        } else {
+            self.spend(1).and_then(|()| self.lower_kind(expr, context))
+        };
+        self.depth -= 1;
+        value.map_err(|stop| stop.at(expr.span))
+    }
+
+    fn lower_kind(&mut self, expr: &'m Expr, context: &mut Context<'m, 'g>) -> Lowered<Value<'g>> {
+        match &expr.kind {
+            ExprKind::Number(value) => Ok(Value::Number(self.graph.constant(*value))),
+            ExprKind::Text(text) => {
+                Ok(Value::Text(Rc::new((text.clone(), self.model.scopes[context.scope].folder.as_path().into()))))
+            }
+            ExprKind::Name(name) => match context.locals.iter().rev().find(|(local, _)| local == name) {
+                Some((_, value)) => Ok(value.clone()),
+                None => self.named(context.scope, name, expr.span),
+            },
+            ExprKind::Negate(inner) => {
+                let value = self.lower(inner, context)?;
+                self.each(&[value], &mut |_, x| Ok(Value::Number(-x[0].number()?))).map_err(|stop| stop.at(inner.span))
+            }
+            ExprKind::Not(inner) => {
+                let value = self.lower(inner, context)?;
+                self.each(&[value], &mut |_, x| Ok(Value::Event(!x[0].event()?))).map_err(|stop| stop.at(inner.span))
+            }
+            ExprKind::Chain(first, rest) => self.chain(first, rest, context),
+            ExprKind::Call(name, arguments) => {
+                match self.model.look_up(context.scope, Namespace::Functions, &name.value) {
+                    Some(function) => self.call(function, name, arguments, context),
+                    None => self.call_built_in(name, arguments, context),
+                }
+            }
+            ExprKind::Index(array, index) => {
+                let (array_value, index_value) = (self.lower(array, context)?, self.lower(index, context)?);
+                let items = array_value.items().map_err(|stop| stop.at(array.span))?;
+                self.each(&[index_value], &mut |lowering, index| lowering.index(items, index[0].number()?))
+            }
+            ExprKind::Array(items) => {
+                Value::array(items.iter().map(|item| self.lower(item, context)).collect::<Lowered<_>>()?)
+            }
+            ExprKind::Generator(generator) => self.generate(generator, context),
+        }
+    }
+
+    fn named(&mut self, scope: ScopeId, name: &str, span: Span) -> Lowered<Value<'g>> {
+        match (self.model.look_up(scope, Namespace::Values, name), builtin::constant(name)) {
+            (Some(entry), _) => self.value_of(entry),
+            (None, Some(value)) => Ok(Value::Number(self.graph.constant(value))),
+            (None, None) => {
+                Err(self.model.unknown(scope, Namespace::Values, &Name { value: name.into(), span }).into())
+            }
+        }
+    }
+
+    pub(super) fn element(&mut self, scope: ScopeId, element: &Element) -> Lowered<Value<'g>> {
+        let whole = self.named(scope, &element.name.value, element.name.span)?;
+        element
+            .indices
+            .iter()
+            .try_fold(whole, |array, &index| self.index(array.items()?, self.graph.constant(index as f64)))
+    }
+
+    fn chain(
+        &mut self,
+        first: &'m Expr,
+        rest: &'m [(Operator, Expr)],
+        context: &mut Context<'m, 'g>,
+    ) -> Lowered<Value<'g>> {
+        let mut value = self.lower(first, context)?;
+        let mut left = first.span;
+        for (operator, operand) in rest {
+            let right = self.lower(operand, context)?;
+            value = self
+                .each(&[value, right], &mut |_, pair| apply(*operator, (&pair[0], left), (&pair[1], operand.span)))?;
+            left.end = operand.span.end;
+        }
+        Ok(value)
+    }
+
+    fn index(&mut self, items: &[Value<'g>], index: Term<'g>) -> Lowered<Value<'g>> {
+        let length = items.len() as f64;
+        if index.known().is_some() || items.is_empty() {
+            let index = Value::Number(index).whole_number("an index")?;
+            if index < 1.0 || index > length {
+                let problem = Problem::new(format!("index {index} lies outside an array of {length}"));
+                return Err(problem.help("indices start at 1").into());
+            }
+            return Ok(items[index as usize - 1].clone());
+        }
+        let position = (index - 1.0).provided(index.equals(index.floor().clamp(1.0, length)));
+        self.each(items, &mut |lowering, items| {
+            lowering.spend(items.len())?;
+            if let Value::Event(_) = items[0] {
+                return Ok(Value::Event(pick(&items.iter().map(Value::event).collect::<Lowered<Vec<_>>>()?, position)));
+            }
+            Ok(Value::Number(pick(&items.iter().map(Value::number).collect::<Lowered<Vec<_>>>()?, position)))
+        })
+    }
+
+    fn generate(&mut self, generator: &'m Generator, context: &mut Context<'m, 'g>) -> Lowered<Value<'g>> {
+        let domain = match &generator.domain {
+            Domain::Range(first, last) => self.range(first, last, context)?,
+            Domain::Each(items) => self.lower(items, context)?.items().map_err(|stop| stop.at(items.span))?.to_vec(),
+        };
+        let element = |item| {
+            context.locals.push((&generator.binder.value, item));
+            let value = self.lower(&generator.body, context);
+            context.locals.pop();
+            value
+        };
+        Value::array(domain.into_iter().map(element).collect::<Lowered<_>>()?)
+    }
+
+    fn range(&mut self, first: &'m Expr, last: &'m Expr, context: &mut Context<'m, 'g>) -> Lowered<Vec<Value<'g>>> {
+        let mut end = |end: &'m Expr| {
+            self.lower(end, context)?.whole_number("the end of a range").map_err(|stop| stop.at(end.span))
+        };
+        let (low, high) = (end(first)?, end(last)?);
+        if high + 1.0 < low && matches!((&first.kind, &last.kind), (ExprKind::Number(_), ExprKind::Number(_))) {
+            return Err(Problem::at(last.span, "a range runs upwards").help(format!("write `{high}..{low}`")).into());
+        }
+        let length = (high - low + 1.0).max(0.0);
+        check_length(length)?;
+        Ok((0..length as u32).map(|step| Value::Number(self.graph.constant(low + f64::from(step)))).collect())
+    }
+
+    fn call(
+        &mut self,
+        function: EntryId,
+        name: &Name,
+        arguments: &'m [Argument],
+        context: &mut Context<'m, 'g>,
+    ) -> Lowered<Value<'g>> {
+        let entry = &self.model.entries[function];
+        let definition = entry.definition.as_ref().ok_or(Stop::Reported)?;
+        let Role::Function { parameters } = &definition.role else { return Err(Stop::Reported) };
+        let ordered = in_parameter_order(name, parameters, arguments).map_err(|problem| {
+            let names: Vec<_> = parameters.iter().map(|parameter| parameter.value.as_str()).collect();
+            problem.help(format!("it is defined as `{}({})`", name.value, names.join(", ")))
+        })?;
+        let mut inner = Context::of(entry.scope);
+        for (parameter, argument) in parameters.iter().zip(ordered) {
+            inner.locals.push((&parameter.value, self.lower(argument, context)?));
+        }
+        self.lower(&definition.body, &mut inner).map_err(|stop| {
+            stop.amended(|mut problem| {
+                problem.related.retain(|(_, role)| role != "called here");
+                problem.related(name.span, "called here")
+            })
+        })
+    }
+}
+
+fn in_parameter_order<'m>(
+    function: &Name,
+    parameters: &[Name],
+    arguments: &'m [Argument],
+) -> Result<Vec<&'m Expr>, Problem> {
+    if arguments.len() != parameters.len() {
+        return Err(builtin::wrong_count(&function.value, parameters.len(), arguments.len()));
+    }
+    let mut ordered = vec![None; parameters.len()];
+    for (position, Argument { name, value }) in arguments.iter().enumerate() {
+        let position = match name {
+            None => position,
+            Some(name) => parameters.iter().position(|parameter| parameter.value == name.value).ok_or_else(|| {
+                Problem::at(name.span, format!("`{}` has no argument `{}`", function.value, name.value))
+            })?,
+        };
+        if ordered[position].replace(value).is_some() {
+            return Err(Problem::at(value.span, format!("`{}` is given twice", parameters[position].value)));
+        }
+    }
+    Ok(ordered.into_iter().flatten().collect())
+}
+
+fn apply<'g>(operator: Operator, left: (&Value<'g>, Span), right: (&Value<'g>, Span)) -> Lowered<Value<'g>> {
+    let term = |(value, span): (&Value<'g>, Span)| {
+        let is_logic = matches!(operator, Operator::And | Operator::Or);
+        if is_logic { value.event() } else { value.number() }.map_err(|stop| stop.at(span))
+    };
+    let (a, b) = (term(left)?, term(right)?);
+    Ok(match operator {
+        Operator::Or => Value::Event(a.or(b)),
+        Operator::And => Value::Event(a.and(b)),
+        Operator::Less => Value::Event(a.less(b)),
+        Operator::LessOrEqual => Value::Event(a.at_most(b)),
+        Operator::Greater => Value::Event(a.greater(b)),
+        Operator::GreaterOrEqual => Value::Event(a.at_least(b)),
+        Operator::Equal => Value::Event(a.equals(b)),
+        Operator::NotEqual => Value::Event(!a.equals(b)),
+        Operator::Add => Value::Number(a + b),
+        Operator::Subtract => Value::Number(a - b),
+        Operator::Multiply => Value::Number(a * b),
+        Operator::Divide => Value::Number(a / b),
+        Operator::Power => Value::Number(a.pow(b)),
+    })
+}

@@ -1,0 +1,59 @@
+//! Values from tables: a column of a file, and interpolation between points.
+
+use std::path::Path;
+use std::sync::{Arc, PoisonError};
+
+use super::value::{Value, check_length};
+use super::{Caches, Lowered, Lowering, refuse};
+use crate::data::{Column, DataError, Table, read_text};
+use crate::graph::interpolate;
+use crate::model::limits;
+use crate::model::load::{file_problem, relative_path};
+
+pub fn column<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    let Value::Text(file) = &values[0] else { return Err(values[0].unexpected("a file name in quotes")) };
+    let column = match &values[1] {
+        Value::Text(header) => Column::Named(&header.0),
+        number => Column::Numbered(number.whole_number("a column's number")? as usize),
+    };
+    let path = relative_path(&file.1, &file.0);
+    let numbers = lowering.model.caches.table(&path).and_then(|table| table.numbers(column));
+    let numbers = numbers.map_err(|error| file_problem(&path, error))?;
+    check_length(numbers.len() as f64)?;
+    lowering.spend(numbers.len())?;
+    Value::array(numbers.into_iter().map(|number| Value::Number(lowering.graph.constant(number))).collect())
+}
+
+pub fn interp<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
+    let (xs, ys) = (values[1].numbers()?, values[2].numbers()?);
+    if xs.len() != ys.len() || xs.is_empty() {
+        return refuse(format!(
+            "`interp(x, xs, ys)` needs one y for each x, but has {} xs and {} ys",
+            xs.len(),
+            ys.len()
+        ));
+    }
+    let mut rises = lowering.graph.constant(1.0);
+    for (pair, number) in xs.windows(2).zip(2..) {
+        rises = rises.and(pair[0].at_most(pair[1]));
+        if rises.known() == Some(0.0) {
+            return refuse(format!(
+                "the xs of `interp(x, xs, ys)` must rise, but entry {number} lies below the one before"
+            ));
+        }
+    }
+    lowering.each(&values[..1], &mut |lowering, x| {
+        lowering.spend(xs.len())?;
+        Ok(Value::Number(interpolate(x[0].number()?, &xs, &ys).provided(rises)))
+    })
+}
+
+impl Caches {
+    fn table(&self, path: &Path) -> Result<Arc<Table>, DataError> {
+        let mut tables = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        if !tables.contains_key(path) {
+            tables.insert(path.to_owned(), Arc::new(Table::parse(&read_text(path, limits::TABLE_BYTES)?.content)?));
+        }
+        Ok(tables[path].clone())
+    }
+}

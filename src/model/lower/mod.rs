@@ -1,0 +1,254 @@
+//! Runs a model's definitions once, with terms of the graph in place of numbers. Functions are inlined and arrays are
+//! unrolled, so kinds and lengths are checked by the very code that builds the graph.
+
+mod builtin;
+mod correlation;
+mod distribution;
+mod expression;
+mod lookup;
+mod reduce;
+mod value;
+mod variable;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+pub use builtin::{built_in_names, is_built_in};
+
+use super::scope::{EntryId, ScopeId};
+use super::{Model, limits};
+use crate::data::Table;
+use crate::graph::{Fragment, Graph, Term};
+use crate::law::{Marginal, Variable};
+use crate::math::digits::grouped;
+use crate::syntax::{Element, Expr, Problem, Role};
+use value::Value;
+
+/// What the graph's inputs are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Space {
+    /// Whatever draws each variable fastest.
+    Sampling,
+    /// One independent standard normal for each variable.
+    Standard,
+}
+
+/// A value that an analysis or a caller gives to a parameter.
+#[derive(Clone, Copy)]
+pub enum Setting<'m> {
+    Number(f64),
+    Written(&'m Expr),
+}
+
+/// Why a value could not be lowered.
+pub enum Stop {
+    Problem(Box<Problem>),
+    /// Something that it needs has an error of its own.
+    Reported,
+}
+
+type Lowered<T> = Result<T, Stop>;
+
+/// Costly results that every lowering of a model can use.
+#[derive(Default)]
+pub struct Caches {
+    tables: Mutex<FxHashMap<PathBuf, Arc<Table>>>,
+    marginals: Mutex<FxHashMap<Fragment, Option<Arc<Marginal>>>>,
+}
+
+pub struct Lowering<'m, 'g> {
+    model: &'m Model,
+    graph: &'g Graph,
+    space: Space,
+    settings: FxHashMap<EntryId, Setting<'m>>,
+    /// `None` while an entry is being lowered, and after it has failed.
+    values: FxHashMap<EntryId, Option<Value<'g>>>,
+    variables: Vec<Variable<'g>>,
+    copula: correlation::Copula<'g>,
+    problems: Vec<Problem>,
+    defining: Option<EntryId>,
+    steps: usize,
+    first_node: usize,
+    depth: usize,
+    is_exhausted: bool,
+}
+
+/// Where an expression stands: its file, and the function parameters and binders around it.
+struct Context<'m, 'g> {
+    scope: ScopeId,
+    locals: Vec<(&'m str, Value<'g>)>,
+}
+
+impl<'m, 'g> Lowering<'m, 'g> {
+    pub fn new(model: &'m Model, graph: &'g Graph, space: Space, settings: FxHashMap<EntryId, Setting<'m>>) -> Self {
+        Self {
+            model,
+            graph,
+            space,
+            settings,
+            values: FxHashMap::default(),
+            variables: Vec::new(),
+            copula: correlation::Copula::default(),
+            problems: Vec::new(),
+            defining: None,
+            steps: 0,
+            first_node: graph.size(),
+            depth: 0,
+            is_exhausted: false,
+        }
+    }
+
+    /// Lowers every definition, to find its errors.
+    pub fn everything(&mut self) {
+        self.require(&self.model.current_entries().map(|(id, _)| id).collect::<Vec<_>>());
+        self.correlate();
+    }
+
+    /// An event that the root file's names spell out.
+    pub fn event(&mut self, expr: &'m Expr) -> Option<Term<'g>> {
+        let event = self.at_root(expr).and_then(|value| value.event().map_err(|stop| stop.at(expr.span)));
+        self.report(event)
+    }
+
+    /// An expression's value as text, which must not be random.
+    pub fn shown(&mut self, expr: &'m Expr) -> Option<value::Shown> {
+        let shown = self.at_root(expr).and_then(|value| self.show(&value).map_err(|stop| stop.at(expr.span)));
+        self.report(shown)
+    }
+
+    /// The numbers under a name, each with its own name: an array gives `x[1]`, `x[2]` and so on.
+    pub fn output(&mut self, element: &Element) -> Option<Vec<(String, Term<'g>)>> {
+        let outputs = self.element(self.model.root, element).and_then(|value| {
+            let leaves = self.named_leaves(element.to_string(), &value)?;
+            leaves.into_iter().map(|(name, leaf)| Ok((name, leaf.number_or_event()?))).collect()
+        });
+        self.report(outputs.map_err(|stop| stop.at(element.name.span)))
+    }
+
+    /// The variables that were needed, or all errors.
+    pub fn finish(self) -> Result<Vec<Variable<'g>>, Vec<Problem>> {
+        if self.problems.is_empty() { Ok(self.variables) } else { Err(self.problems) }
+    }
+
+    fn at_root(&mut self, expr: &'m Expr) -> Lowered<Value<'g>> {
+        self.lower(expr, &mut Context::of(self.model.root))
+    }
+
+    fn value_of(&mut self, entry: EntryId) -> Lowered<Value<'g>> {
+        if !self.values.contains_key(&entry) {
+            self.require(&[entry]);
+        }
+        self.values[&entry].clone().ok_or(Stop::Reported)
+    }
+
+    /// Lowers what the entries use before the entries, so that a long chain of equations takes no deep recursion.
+    fn require(&mut self, entries: &[EntryId]) {
+        let model = self.model;
+        let order = model.in_order_of_use(entries, |entry| self.values.contains_key(&entry));
+        if order.iter().any(|&entry| model.entries[entry].is_variable()) {
+            self.correlate();
+        }
+        for entry in order {
+            if self.values.contains_key(&entry) {
+                continue;
+            }
+            self.values.insert(entry, None);
+            let outer = self.graph.set_origin(Some(model.entries[entry].name.as_str().into()));
+            let outer_entry = self.defining.replace(entry);
+            let value = self.define(entry).map_err(|stop| stop.at(model.entries[entry].written.span));
+            self.graph.set_origin(outer);
+            self.defining = outer_entry;
+            let value = self.report(value);
+            self.values.insert(entry, value);
+        }
+    }
+
+    fn define(&mut self, id: EntryId) -> Lowered<Value<'g>> {
+        let entry = &self.model.entries[id];
+        let definition = entry.definition.as_ref().ok_or(Stop::Reported)?;
+        match (&definition.role, self.settings.get(&id)) {
+            (Role::Function { .. }, _) => Err(Stop::Reported),
+            (Role::Variable { .. }, _) => self.variable(id),
+            (_, Some(&Setting::Number(value))) => Ok(Value::Number(self.graph.constant(value))),
+            (_, Some(&Setting::Written(expr))) => self.literal(expr),
+            (_, None) => self.lower(&definition.body, &mut Context::of(entry.scope)),
+        }
+    }
+
+    /// A parameter's value, which may use built-in names but nothing of the model.
+    fn literal(&mut self, expr: &'m Expr) -> Lowered<Value<'g>> {
+        if !self.model.uses_of(expr).is_empty() {
+            return Err(Problem::at(expr.span, "a parameter's value cannot use the model's names").into());
+        }
+        let value = self.at_root(expr)?;
+        self.each(&[value], &mut |lowering, leaf| {
+            let number = leaf[0].known_number("a parameter").map_err(|stop| stop.at(expr.span))?;
+            Ok(Value::Number(lowering.graph.constant(number)))
+        })
+    }
+
+    fn report<T>(&mut self, lowered: Lowered<T>) -> Option<T> {
+        match lowered {
+            Ok(value) => return Some(value),
+            Err(Stop::Problem(problem)) => self.problems.push(*problem),
+            Err(Stop::Reported) => {}
+        }
+        None
+    }
+
+    /// Counts work before it is done.
+    fn spend(&mut self, steps: usize) -> Lowered<()> {
+        self.steps = self.steps.saturating_add(steps);
+        let (limit, what) = if self.graph.size() - self.first_node > limits::GRAPH_NODES {
+            (limits::GRAPH_NODES, "operations")
+        } else if self.steps > limits::EXPANSION_STEPS {
+            (limits::EXPANSION_STEPS, "steps of expansion")
+        } else {
+            return Ok(());
+        };
+        if std::mem::replace(&mut self.is_exhausted, true) {
+            return Err(Stop::Reported);
+        }
+        let problem = Problem::new(format!("the model exceeds the limit of {} {what}", grouped(limit as u64)));
+        let definition = self.defining.map(|entry| self.model.entries[entry].written.span);
+        Err(Problem { span: definition, ..problem.help("every function call is inlined and every array is unrolled") }
+            .into())
+    }
+}
+
+impl Context<'_, '_> {
+    fn of(scope: ScopeId) -> Self {
+        Self { scope, locals: Vec::new() }
+    }
+}
+
+impl Stop {
+    fn at(self, span: crate::syntax::Span) -> Self {
+        self.amended(|problem| problem.or_at(span))
+    }
+
+    fn amended(self, amend: impl FnOnce(Problem) -> Problem) -> Self {
+        match self {
+            Stop::Problem(problem) => amend(*problem).into(),
+            Stop::Reported => Stop::Reported,
+        }
+    }
+}
+
+impl From<Problem> for Stop {
+    fn from(problem: Problem) -> Self {
+        Stop::Problem(Box::new(problem))
+    }
+}
+
+impl From<Option<Problem>> for Stop {
+    fn from(problem: Option<Problem>) -> Self {
+        problem.map_or(Stop::Reported, Stop::from)
+    }
+}
+
+fn refuse<T>(message: impl Into<String>) -> Lowered<T> {
+    Err(Problem::new(message).into())
+}

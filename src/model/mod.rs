@@ -1,0 +1,59 @@
+//! Files become one checked model: imports are followed, names are resolved, and definitions are lowered to the graph.
+
+pub mod limits;
+mod load;
+mod lower;
+mod names;
+mod scope;
+mod standard;
+mod uses;
+
+use std::path::Path;
+
+pub use lower::{Lowering, Setting, Space};
+pub use scope::{EntryId, Namespace};
+
+use crate::syntax::{Analysis, Correlation, Problem, Sources};
+use scope::{Entry, Scope, ScopeId};
+
+/// Everything that one file defines or brings in.
+#[derive(Default)]
+pub struct Model {
+    pub sources: Sources,
+    pub title: Option<String>,
+    pub source: Option<String>,
+    /// Of the file's text as UTF-8 with LF line ends, so that the way it was saved does not matter.
+    pub sha256: String,
+    pub analyses: Vec<Analysis>,
+    /// Remarks on the files themselves, which do not belong in a result.
+    pub notes: Vec<Problem>,
+    /// No file had an error of its own.
+    pub is_read_whole: bool,
+    entries: Vec<Entry>,
+    scopes: Vec<Scope>,
+    root: ScopeId,
+    correlations: Vec<(ScopeId, Correlation)>,
+    caches: lower::Caches,
+}
+
+impl Model {
+    /// Reads a file and all that it names. The model is returned even with problems, since it holds their sources.
+    pub fn read(path: &Path) -> (Self, Vec<Problem>) {
+        Self::linked(|loader| loader.root_file(path))
+    }
+
+    /// Like [`Self::read`], for text whose paths start at the working directory.
+    pub fn from_text(name: &str, text: &str) -> (Self, Vec<Problem>) {
+        Self::linked(|loader| loader.root_text(name, text))
+    }
+
+    fn linked(load: impl FnOnce(&mut load::Loader)) -> (Self, Vec<Problem>) {
+        let mut loader = load::Loader::default();
+        load(&mut loader);
+        let (mut model, mut problems) = loader.finish();
+        model.is_read_whole = problems.is_empty();
+        model.name_entries();
+        model.find_uses(&mut problems);
+        (model, problems)
+    }
+}

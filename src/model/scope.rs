@@ -1,0 +1,115 @@
+//! Which definition a name means in which file.
+
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::Model;
+use crate::syntax::{Definition, Label, Name, Role};
+
+pub type EntryId = usize;
+pub type ScopeId = usize;
+
+/// One definition of the model.
+pub struct Entry {
+    pub written: Name,
+    /// As the root file spells it, such as `deck.load`.
+    pub name: String,
+    /// `None` where it has an error that is already reported.
+    pub definition: Option<Definition>,
+    pub label: Label,
+    pub(super) scope: ScopeId,
+    pub(super) replaced_by: Option<EntryId>,
+    /// The entries that it names.
+    pub(super) uses: Vec<EntryId>,
+}
+
+/// A value never hides a function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Namespace {
+    Values,
+    Functions,
+}
+
+/// The names that one file sees.
+#[derive(Default)]
+pub struct Scope {
+    pub names: [FxHashMap<String, EntryId>; 2],
+    /// Where its paths start.
+    pub folder: PathBuf,
+    pub is_standard: bool,
+    /// The file that extends this one, which may supply names that this one lacks.
+    pub extended_by: Option<ScopeId>,
+    /// The files that it imports or extends.
+    pub reads: Vec<ScopeId>,
+    /// A file that it names could not be read, so an unknown name may well be defined there.
+    pub is_incomplete: bool,
+}
+
+impl Entry {
+    pub fn role(&self) -> Option<&Role> {
+        self.definition.as_ref().map(|definition| &definition.role)
+    }
+
+    pub fn is_variable(&self) -> bool {
+        matches!(self.role(), Some(Role::Variable { .. }))
+    }
+
+    pub fn is_parameter(&self) -> bool {
+        matches!(self.role(), Some(Role::Parameter))
+    }
+}
+
+impl Model {
+    pub fn entry(&self, id: EntryId) -> &Entry {
+        &self.entries[id]
+    }
+
+    /// The value of this name in the root file.
+    pub fn value_named(&self, name: &str) -> Option<EntryId> {
+        self.look_up(self.root, Namespace::Values, name)
+    }
+
+    /// The entries that no extending file has replaced.
+    pub fn current_entries(&self) -> impl Iterator<Item = (EntryId, &Entry)> {
+        self.entries.iter().enumerate().filter(|(_, entry)| entry.replaced_by.is_none())
+    }
+
+    /// Whether the root file, or a file that it extends, holds the definition.
+    pub fn is_own(&self, entry: &Entry) -> bool {
+        self.extension_chain(entry.scope).any(|scope| scope == self.root)
+    }
+
+    pub(super) fn look_up(&self, scope: ScopeId, namespace: Namespace, name: &str) -> Option<EntryId> {
+        let own = self.scopes[scope].names[namespace as usize].get(name);
+        let supplied = || {
+            let mut later = self.extension_chain(scope).filter(|_| !super::lower::is_built_in(namespace, name));
+            later.find_map(|scope| self.scopes[scope].names[namespace as usize].get(name))
+        };
+        own.or_else(supplied).map(|&entry| self.current(entry))
+    }
+
+    /// The file itself, the one that extends it, and so on.
+    pub(super) fn extension_chain(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self.scopes[scope].extended_by)
+    }
+
+    pub(super) fn current(&self, entry: EntryId) -> EntryId {
+        std::iter::successors(Some(entry), |&entry| self.entries[entry].replaced_by).last().unwrap_or(entry)
+    }
+
+    /// Gives each entry its plainest name in the root file, whatever the order of the imports.
+    pub(super) fn name_entries(&mut self) {
+        let plainness = |name: &str| (name.matches('.').count(), name.to_owned());
+        let mut names: FxHashMap<EntryId, &String> = FxHashMap::default();
+        for (name, &entry) in self.scopes[self.root].names.iter().flatten() {
+            let best = names.entry(self.current(entry)).or_insert(name);
+            if name != *best && plainness(name) < plainness(best) {
+                *best = name;
+            }
+        }
+        for (entry, name) in names {
+            self.entries[entry].name.clone_from(name);
+        }
+    }
+}

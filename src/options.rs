@@ -1,0 +1,76 @@
+//! How a caller wants a model to be run.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::math::simd::Simd;
+use crate::method::{Machine, Progress};
+use crate::study::Overrides;
+use crate::syntax::{Method, Name, Problem, Sources, Span, read_expression};
+
+const MOST_THREADS: usize = 1024;
+const MOST_SAMPLES: u64 = 1_000_000_000_000_000;
+
+/// Start from `Options::default()`, which runs every analysis as the file describes it.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Run only the analysis of this name.
+    pub analysis: Option<String>,
+    /// Use this method in place of the file's.
+    pub method: Option<Method>,
+    /// Draw exactly this many samples. This or `cov` replaces both of the file's settings.
+    pub samples: Option<u64>,
+    /// Sample until pf has this coefficient of variation.
+    pub cov: Option<f64>,
+    /// Give up after this many samples.
+    pub max_samples: Option<u64>,
+    /// Use this seed in place of the file's.
+    pub seed: Option<u64>,
+    /// Parameters by name, each with a value such as `24` or `[1, 2]`.
+    pub set: Vec<(String, String)>,
+    /// Use this many threads, and not one for each core. The result is the same.
+    pub threads: Option<usize>,
+    /// Once this is true, the run ends and gives what it has, marked as partial.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// Called often while sampling, from any thread.
+    pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Options {
+    /// The values to set join the sources, so that a message can point into them.
+    pub(crate) fn overrides(&self, sources: &mut Sources) -> Result<Overrides, Problem> {
+        if [self.samples, self.max_samples].into_iter().flatten().any(|count| !(1..=MOST_SAMPLES).contains(&count)) {
+            return Err(Problem::new("the number of samples must lie between 1 and the limit of 1e15"));
+        }
+        if self.cov.is_some_and(|cov| !(cov > 0.0 && cov.is_finite())) {
+            return Err(Problem::new("`cov` must be a finite number above 0"));
+        }
+        let mut set = Vec::new();
+        for (name, value) in &self.set {
+            let span = Span { file: sources.add("parameter to set", name), start: 0, end: name.len() as u32 };
+            set.push((
+                Name { value: name.clone(), span },
+                read_expression(sources.add(format!("value of {name}"), value), value)?,
+            ));
+        }
+        Ok(Overrides { samples: self.samples, cov: self.cov, max_samples: self.max_samples, seed: self.seed, set })
+    }
+
+    pub(crate) fn machine(&self) -> Result<Machine, Problem> {
+        if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(Problem::new(format!(
+                "the number of threads must lie between 1 and the limit of {MOST_THREADS}"
+            )));
+        }
+        let simd = match std::env::var("FORMICA_SIMD") {
+            Ok(name) if !name.is_empty() => {
+                Simd::named(&name).map_err(|cause| Problem::new(format!("FORMICA_SIMD: {cause}")))?
+            }
+            _ => Simd::best(),
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
+        let pool = pool.map_err(|cause| Problem::new(format!("cannot start the threads: {cause}")))?;
+        Ok(Machine { simd, pool, interrupt: self.interrupt.clone(), watcher: self.on_progress.clone() })
+    }
+}

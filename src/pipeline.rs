@@ -1,0 +1,201 @@
+//! From a file to a report: read, check, plan, run.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::Options;
+use crate::graph::Graph;
+use crate::method::Warning;
+use crate::model::{self, Lowering, Space};
+use crate::report::{Diagnostics, Report, Severity};
+use crate::study::{self, Lint, Overrides, Plan};
+use crate::syntax::{Analysis, Problem, Sources, read_expression};
+
+/// Enough for the deepest nesting that the limits allow.
+const STACK_BYTES: usize = 64 << 20;
+
+/// A model file that has been read and checked.
+pub struct Model {
+    model: model::Model,
+    analyses: Vec<Analysis>,
+    unused: Vec<Lint>,
+    warnings: Diagnostics,
+}
+
+/// An analysis compared with its `expect` table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Test {
+    /// The name of the analysis.
+    pub analysis: String,
+    /// One line for each expectation that is not met. The test passes if there is none.
+    pub mismatches: Vec<String>,
+}
+
+/// The value of an expression.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// A number with up to 15 digits, `true` or `false`, or an array of these.
+    pub text: String,
+    /// False if it is, or holds, NaN.
+    pub is_defined: bool,
+}
+
+impl Model {
+    /// Reads a `.rel` file and all that it imports. The error holds every independent mistake.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Diagnostics> {
+        let path = path.as_ref();
+        on_deep_stack(|| Self::checked(model::Model::read(path)))
+    }
+
+    /// Like [`load`](Self::load), for the text of a file with this name.
+    pub fn from_text(name: &str, text: &str) -> Result<Self, Diagnostics> {
+        on_deep_stack(|| Self::checked(model::Model::from_text(name, &text.replace("\r\n", "\n"))))
+    }
+
+    /// Likely mistakes, which do not stop the model from running.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The names of the analyses, in the file's order.
+    pub fn analyses(&self) -> impl Iterator<Item = &str> {
+        self.analyses.iter().map(|analysis| analysis.name.value.as_str())
+    }
+
+    /// Runs the analyses.
+    pub fn run(&self, options: &Options) -> Result<Report, Diagnostics> {
+        self.with_plans(options, |plans, sources| {
+            let machine = options.machine().map_err(|problem| vec![problem])?;
+            let lints = plans.iter().map(study::check_plan).collect::<Result<Vec<_>, _>>()?;
+            let mut report = Report::new(&self.model);
+            for (plan, lints) in plans.iter().zip(&lints) {
+                let mut outcome = study::run(plan, &machine)?;
+                let warning = |lint: &Lint| Warning { code: lint.code, message: lint.problem.message.clone() };
+                outcome.warnings.extend(lints.iter().chain(&self.unused).map(warning));
+                report.add(plan, sources, outcome);
+            }
+            report.warnings = warnings(&self.model, lints.iter().flatten().chain(&self.unused));
+            Ok(report)
+        })
+    }
+
+    /// Runs each analysis that has an `expect` table, and compares.
+    pub fn test(&self, options: &Options) -> Result<Vec<Test>, Diagnostics> {
+        let chosen = |analysis: &&Analysis| options.analysis.as_ref().is_none_or(|name| *name == analysis.name.value);
+        let expectations = self
+            .analyses
+            .iter()
+            .filter(chosen)
+            .filter_map(|analysis| Some((&analysis.name.value, analysis.expect.as_ref()?)));
+        let test = |(name, expected): (&String, &crate::syntax::Placed<_>)| {
+            let report = self.run(&Options { analysis: Some(name.clone()), ..options.clone() })?;
+            Ok(Test {
+                analysis: name.clone(),
+                mismatches: study::mismatches(&expected.value, &serde_json::json!(report.outcome(name))),
+            })
+        };
+        expectations.map(test).collect()
+    }
+
+    /// The value of an expression that is not random.
+    pub fn evaluate(&self, expression: &str) -> Result<Evaluation, Diagnostics> {
+        let mut sources = self.model.sources.clone();
+        let file = sources.add("expression", expression);
+        let evaluation = on_deep_stack(|| {
+            let expr = read_expression(file, expression).map_err(|problem| vec![problem])?;
+            let graph = Graph::default();
+            let mut lowering = Lowering::new(&self.model, &graph, Space::Sampling, Default::default());
+            let shown = lowering.shown(&expr);
+            lowering.finish()?;
+            shown.map(|shown| Evaluation { text: shown.text, is_defined: shown.is_defined }).ok_or_else(Vec::new)
+        });
+        evaluation.map_err(|problems| Diagnostics::new(Severity::Error, &sources, problems))
+    }
+
+    /// Writes as CSV the samples behind a report of one analysis, which was run with the same options.
+    pub fn write_samples(
+        &self,
+        options: &Options,
+        report: &Report,
+        out: &mut (dyn Write + Send),
+    ) -> Result<(), Diagnostics> {
+        self.with_plans(options, |plans, _| {
+            let failed = |message: String| vec![Problem::new(format!("cannot write the samples: {message}"))];
+            let [plan] = plans else { return Err(failed("choose one analysis".into())) };
+            let outcome = report
+                .outcome(&plan.analysis.name.value)
+                .ok_or_else(|| failed("the report is of another analysis".into()))?;
+            let simd = options.machine().map_err(|problem| vec![problem])?.simd;
+            study::write_samples(plan, outcome, simd, out).map_err(|cause| failed(cause.to_string()))
+        })
+    }
+
+    fn checked((model, mut problems): (model::Model, Vec<Problem>)) -> Result<Self, Diagnostics> {
+        problems.extend(study::check_definitions(&model));
+        let (analyses, overrides) = (study::analyses(&model), Overrides::default());
+        let (mut plans, mut lints) = (Vec::new(), Vec::new());
+        // What has hit a limit once would only hit it again.
+        let has_hit_limit = problems.iter().any(|problem| problem.message.contains("the limit of"));
+        for analysis in analyses.iter().filter(|_| !has_hit_limit) {
+            let checked =
+                Plan::new(&model, analysis, &overrides).and_then(|plan| Ok((study::check_plan(&plan)?, plan)));
+            match checked {
+                Ok((found, plan)) => {
+                    lints.extend(found);
+                    plans.push(plan);
+                }
+                Err(found) => problems.extend(found),
+            }
+        }
+        if !problems.is_empty() {
+            return Err(Diagnostics::new(Severity::Error, &model.sources, problems));
+        }
+        let unused = study::unused_variables(&model, &plans);
+        let warnings = warnings(&model, lints.iter().chain(&unused));
+        Ok(Self { model, analyses, unused, warnings })
+    }
+
+    fn with_plans<T: Send>(
+        &self,
+        options: &Options,
+        work: impl FnOnce(&[Plan], &Sources) -> Result<T, Vec<Problem>> + Send,
+    ) -> Result<T, Diagnostics> {
+        let mut sources = self.model.sources.clone();
+        let done = on_deep_stack(|| {
+            let overrides = options.overrides(&mut sources).map_err(|problem| vec![problem])?;
+            let analyses = self.chosen(options.analysis.as_deref()).map_err(|problem| vec![problem])?;
+            let plans = analyses.iter().map(|analysis| Plan::new(&self.model, analysis, &overrides));
+            work(&plans.collect::<Result<Vec<_>, _>>()?, &sources)
+        });
+        done.map_err(|problems| Diagnostics::new(Severity::Error, &sources, problems))
+    }
+
+    fn chosen(&self, name: Option<&str>) -> Result<&[Analysis], Problem> {
+        if self.analyses.is_empty() {
+            return Err(
+                Problem::new("the model has no analysis").help("define `FS`, or add an `[analysis.main]` table")
+            );
+        }
+        let Some(name) = name else { return Ok(&self.analyses) };
+        let position = self.analyses().position(|known| known == name).ok_or_else(|| {
+            let problem = Problem::new(format!("the model has no analysis `{name}`"));
+            problem.help(format!("it has `{}`", self.analyses().collect::<Vec<_>>().join("`, `")))
+        })?;
+        Ok(&self.analyses[position..=position])
+    }
+}
+
+fn warnings<'a>(model: &model::Model, lints: impl Iterator<Item = &'a Lint>) -> Diagnostics {
+    let problems = model.notes.iter().chain(lints.map(|lint| &lint.problem)).cloned().collect();
+    Diagnostics::new(Severity::Warning, &model.sources, problems)
+}
+
+/// Parsing and lowering recurse, and the caller's stack may be small.
+fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,56 @@
+//! Writes a run's samples as a table, by drawing them again.
+
+use std::io::{self, Write};
+
+use crate::data::{Cell, csv_line};
+use crate::graph::{Graph, Term};
+use crate::math::simd::Simd;
+use crate::method::{Outcome, Sampler};
+use crate::model::Space;
+
+use super::Plan;
+
+/// One line a sample: the swept values, the variables, the outputs, and 1 where it fails.
+pub fn write_samples(plan: &Plan, outcome: &Outcome, simd: Simd, out: &mut dyn Write) -> io::Result<()> {
+    let mut header = None;
+    for (row, outcome) in outcome.rows().iter().enumerate() {
+        let graph = Graph::default();
+        let question =
+            plan.question(&graph, Space::Sampling, row).map_err(|_| io::Error::other("the model has errors"))?;
+        let swept = plan.swept_values(row).map(|(name, value)| (name.to_owned(), graph.constant(value)));
+        let variables = question.variables.into_iter().map(|variable| (variable.name, variable.value));
+        let mut columns: indexmap::IndexMap<_, _> = swept.chain(variables).chain(question.outputs).collect();
+        let flag = if columns.contains_key("failed") { "failed?" } else { "failed" };
+        columns.extend(question.failure.map(|event| (flag.to_owned(), event)));
+
+        let names = csv_line(columns.keys().map(|name| Cell::Text(name)));
+        match header.replace(names.clone()) {
+            None => out.write_all(names.as_bytes())?,
+            Some(earlier) if earlier != names => {
+                return Err(io::Error::other("the rows of the sweep have different variables"));
+            }
+            Some(_) => {}
+        }
+        write_rows(&columns.into_values().collect::<Vec<_>>(), outcome, simd, out)?;
+    }
+    out.flush()
+}
+
+fn write_rows(terms: &[Term], outcome: &Outcome, simd: Simd, out: &mut dyn Write) -> io::Result<()> {
+    let sampler = Sampler::new(terms, outcome.seed, simd);
+    let mut scratch = sampler.scratch();
+    let mut block = vec![Vec::new(); terms.len()];
+    let (mut received, mut written) = (0, Ok(()));
+    for chunk in 0..outcome.evaluations.div_ceil(Sampler::CHUNK) {
+        sampler.draw(&mut scratch, chunk, outcome.evaluations, |column, _, values| {
+            values.clone_into(&mut block[column]);
+            received += 1;
+            if received % terms.len() == 0 && written.is_ok() {
+                let line = |sample: usize| csv_line(block.iter().map(|column| Cell::Number(column[sample])));
+                written = (0..values.len()).try_for_each(|sample| out.write_all(line(sample).as_bytes()));
+            }
+        });
+        std::mem::replace(&mut written, Ok(()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,170 @@
+//! An analysis with its defaults filled in and the caller's overrides applied.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::Graph;
+use crate::math::digits::plain;
+use crate::method::{Question, Settings};
+use crate::model::{EntryId, Lowering, Model, Setting, Space, limits};
+use crate::syntax::{Analysis, Element, Expr, ExprKind, Name, Operator, Problem};
+
+const DEFAULT_QUANTILES: [f64; 7] = [0.001, 0.01, 0.05, 0.5, 0.95, 0.99, 0.999];
+/// AntHill's name for the safety margin.
+const MARGIN: &str = "FS";
+
+/// What a caller wants otherwise than the file says.
+#[derive(Default)]
+pub struct Overrides {
+    pub samples: Option<u64>,
+    pub cov: Option<f64>,
+    pub max_samples: Option<u64>,
+    pub seed: Option<u64>,
+    pub set: Vec<(Name, Expr)>,
+}
+
+pub struct Plan<'m> {
+    pub model: &'m Model,
+    pub analysis: &'m Analysis,
+    pub settings: Settings,
+    pub set: FxHashMap<EntryId, &'m Expr>,
+    sweep: Vec<(EntryId, &'m str, &'m [f64])>,
+}
+
+/// The file's analyses, in which failure is `FS < 0` unless they say otherwise. A file that has none gets `main`.
+pub fn analyses(model: &Model) -> Vec<Analysis> {
+    let mut analyses = model.analyses.clone();
+    let Some(span) = model.value_named(MARGIN).map(|margin| model.entry(margin).written.span) else { return analyses };
+    let name = |text: &str| Name { value: text.to_owned(), span };
+    if analyses.is_empty() {
+        let outputs = vec![Element { name: name(MARGIN), indices: Vec::new() }];
+        analyses.push(Analysis { outputs: Some(outputs), ..Analysis::named(name("main")) });
+    }
+    let expr = |kind| Expr { kind, span };
+    let is_negative = ExprKind::Chain(
+        Box::new(expr(ExprKind::Name(MARGIN.into()))),
+        vec![(Operator::Less, expr(ExprKind::Number(0.0)))],
+    );
+    for analysis in &mut analyses {
+        analysis.failure.get_or_insert_with(|| expr(is_negative.clone()));
+    }
+    analyses
+}
+
+impl<'m> Plan<'m> {
+    pub fn new(model: &'m Model, analysis: &'m Analysis, overrides: &'m Overrides) -> Result<Self, Vec<Problem>> {
+        // A key that could not be read is missing, which is no second error.
+        let mut problems = if model.is_read_whole { contradictions(analysis) } else { Vec::new() };
+        let mut is_whole = true;
+        let mut resolve = |name: &Name| {
+            let found = parameter(model, name).map_err(|problem| problems.extend(problem)).ok();
+            is_whole &= found.is_some();
+            found
+        };
+        let set = analysis.set.iter().chain(&overrides.set).filter_map(|(name, value)| Some((resolve(name)?, value)));
+        let set: FxHashMap<_, _> = set.collect();
+        let swept = analysis
+            .sweep
+            .iter()
+            .filter_map(|(name, values)| Some((resolve(name)?, name.value.as_str(), values.as_slice())));
+        let sweep = swept.filter(|(entry, ..)| !set.contains_key(entry)).collect();
+        if !problems.is_empty() || !is_whole {
+            return Err(problems);
+        }
+        let is_overridden = overrides.samples.is_some() || overrides.cov.is_some();
+        let (samples, cov) =
+            if is_overridden { (overrides.samples, overrides.cov) } else { (analysis.samples, analysis.cov) };
+        let settings = Settings {
+            seed: overrides.seed.unwrap_or(analysis.seed),
+            samples: samples.map(|samples| samples.min(overrides.max_samples.unwrap_or(u64::MAX))),
+            cov,
+            max_samples: overrides.max_samples.or(analysis.max_samples),
+            quantiles: analysis.quantiles.clone().unwrap_or(DEFAULT_QUANTILES.into()),
+            target: analysis.target.as_ref().map(|target| target.value),
+            on_undefined: analysis.on_undefined,
+        };
+        Ok(Self { model, analysis, settings, set, sweep })
+    }
+
+    pub fn is_sweep(&self) -> bool {
+        !self.sweep.is_empty()
+    }
+
+    pub fn is_swept(&self, entry: EntryId) -> bool {
+        self.sweep.iter().any(|swept| swept.0 == entry)
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.sweep.iter().map(|(.., values)| values.len()).product()
+    }
+
+    /// The last parameter changes fastest.
+    pub fn swept_values(&self, row: usize) -> impl Iterator<Item = (&'m str, f64)> {
+        self.sweep.iter().scan(self.row_count(), move |period, &(_, name, values)| {
+            *period /= values.len();
+            Some((name, values[row / *period % values.len()]))
+        })
+    }
+
+    /// The entries that the event and the outputs need.
+    pub fn used_entries(&self) -> Vec<EntryId> {
+        let mut named = self.analysis.failure.as_ref().map(|failure| self.model.uses_of(failure)).unwrap_or_default();
+        named.extend(
+            self.analysis.outputs.iter().flatten().filter_map(|output| self.model.value_named(&output.name.value)),
+        );
+        self.model.in_order_of_use(&named, |_| false)
+    }
+
+    pub fn question<'g>(&self, graph: &'g Graph, space: Space, row: usize) -> Result<Question<'g>, Vec<Problem>> {
+        let set = self.set.iter().map(|(&entry, &value)| (entry, Setting::Written(value)));
+        let swept =
+            self.sweep.iter().zip(self.swept_values(row)).map(|(swept, (_, value))| (swept.0, Setting::Number(value)));
+        let mut lowering = Lowering::new(self.model, graph, space, set.chain(swept).collect());
+        let failure = self.analysis.failure.as_ref().map(|failure| lowering.event(failure));
+        let outputs: Vec<_> = self.analysis.outputs.iter().flatten().map(|output| lowering.output(output)).collect();
+        let variables = lowering.finish().map_err(|problems| self.with_row(problems, row))?;
+        // A part that is missing without a problem of its own uses a definition whose error is already reported.
+        let failure = failure.map(|event| event.ok_or_else(Vec::new)).transpose()?;
+        let outputs = outputs.into_iter().collect::<Option<Vec<_>>>().ok_or_else(Vec::new)?.concat();
+        if outputs.len() > limits::OUTPUTS {
+            let message = format!("{} outputs exceed the limit of {}", outputs.len(), limits::OUTPUTS);
+            return Err(vec![Problem::at(self.analysis.name.span, message)]);
+        }
+        Ok(Question { failure, outputs, variables })
+    }
+
+    fn with_row(&self, mut problems: Vec<Problem>, row: usize) -> Vec<Problem> {
+        let values: Vec<_> = self.swept_values(row).map(|(name, value)| format!("{name} = {}", plain(value))).collect();
+        if self.is_sweep() {
+            let role = format!("in the sweep's row for {}", values.join(", "));
+            problems.iter_mut().for_each(|problem| problem.related.push((self.analysis.name.span, role.clone())));
+        }
+        problems
+    }
+}
+
+fn contradictions(analysis: &Analysis) -> Vec<Problem> {
+    let name = &analysis.name;
+    let mut problems = Vec::new();
+    if analysis.failure.is_none() && analysis.outputs.as_ref().is_none_or(Vec::is_empty) {
+        let problem = Problem::at(name.span, format!("the analysis `{}` has nothing to compute", name.value));
+        problems.push(problem.help("give it `failure` or `outputs`, or define `FS`"));
+    } else if let (None, Some(target)) = (&analysis.failure, &analysis.target) {
+        problems.push(Problem::at(target.span, "a `target` needs a `failure` event, or an equation for `FS`"));
+    }
+    if analysis.samples.zip(analysis.max_samples).is_some_and(|(samples, most)| samples > most) {
+        problems.push(Problem::at(name.span, "`samples` is greater than `max_samples`"));
+    }
+    problems
+}
+
+/// The error is `None` where an earlier one explains it.
+fn parameter(model: &Model, name: &Name) -> Result<EntryId, Option<Problem>> {
+    let id = model.value_named(&name.value).ok_or_else(|| model.unknown_value(name))?;
+    let entry = model.entry(id);
+    if entry.is_parameter() {
+        return Ok(id);
+    }
+    let problem = Problem::at(name.span, format!("`{}` is not a parameter", name.value))
+        .related(entry.written.span, "defined here");
+    Err(entry.definition.as_ref().map(|_| problem.help("only a name under `[parameters]` can be set or swept")))
+}
