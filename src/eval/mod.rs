@@ -6,14 +6,13 @@ mod step;
 mod tabulated;
 
 use crate::graph::Fragment;
+use crate::math::kernel::BLOCK;
 use crate::math::random::GROUP;
 use crate::math::simd::Simd;
 use plan::{Action, Plan};
 use registers::{Register, Registers};
 use step::{Compiler, Step};
 
-/// Long enough to hide the cost of a call, and short enough for a dozen registers to stay in the first-level cache.
-pub const BLOCK: usize = 256;
 /// Past this many values a block is shortened, so that memory does not grow with the model.
 const WORKSPACE_VALUES: usize = 1 << 19;
 

@@ -58,12 +58,11 @@ impl Evaluator for Builder<'_> {
         let views: [View; N] = std::array::from_fn(|i| operands[i]);
         Box::new(move |registers| {
             let (out, others) = registers.split(into);
-            let operand = |i: usize| Operand {
-                values: others.get(views[i].register),
-                scale: views[i].scale,
-                offset: views[i].offset,
-            };
-            map(simd, kernel, std::array::from_fn(operand), out);
+            let mut operands = [Operand { values: &[], scale: 0.0, offset: 0.0 }; N];
+            for (operand, view) in operands.iter_mut().zip(&views) {
+                *operand = Operand { values: others.get(view.register), scale: view.scale, offset: view.offset };
+            }
+            map(simd, kernel, &operands, out);
         })
     }
 

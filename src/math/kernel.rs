@@ -49,25 +49,48 @@ pub struct Operand<'a> {
     pub offset: f64,
 }
 
+/// The length at which [`map`] is fastest: long enough to hide the cost of a call, and short enough for a dozen columns
+/// to stay in the first-level cache.
+pub const BLOCK: usize = 256;
+
 /// Sets each element of `out` to [`Kernel::at`] of its row of operands, which must be at least as long.
-pub fn map<const N: usize>(simd: Simd, kernel: impl Kernel<N>, operands: [Operand; N], out: &mut [f64]) {
+#[inline(always)]
+pub fn map<const N: usize>(simd: Simd, kernel: impl Kernel<N>, operands: &[Operand; N], out: &mut [f64]) {
     simd.run(
         #[inline(always)]
         move || {
-            if !map_fast(kernel, operands, out) {
-                patch(kernel, operands, out);
+            let all_ordinary = match <&mut [f64; BLOCK]>::try_from(&mut *out) {
+                Ok(block) => map_block(kernel, operands, block),
+                Err(_) => map_any_length(kernel, *operands, out),
+            };
+            if !all_ordinary {
+                patch(kernel, *operands, out);
             }
         },
     );
 }
 
-/// Returns whether every row was ordinary.
+/// Returns whether every row was ordinary. A fixed length leaves the compiler no bounds to check and no scalar remainder.
 #[inline(always)]
-fn map_fast<const N: usize>(kernel: impl Kernel<N>, mut operands: [Operand; N], out: &mut [f64]) -> bool {
-    // Equal lengths let the compiler drop the bounds checks.
-    for operand in &mut operands {
-        operand.values = &operand.values[..out.len()];
+fn map_block<const N: usize>(kernel: impl Kernel<N>, operands: &[Operand; N], out: &mut [f64; BLOCK]) -> bool {
+    let mut columns = [(&[0.0; BLOCK], 0.0, 0.0); N];
+    for (column, operand) in columns.iter_mut().zip(operands) {
+        *column = (operand.values.first_chunk().expect("an operand is long enough"), operand.scale, operand.offset);
     }
+    let mut all_ordinary = true;
+    for (index, result) in out.iter_mut().enumerate() {
+        let mut arguments = [0.0; N];
+        for (argument, (values, scale, offset)) in arguments.iter_mut().zip(&columns) {
+            *argument = values[index % BLOCK] * scale + offset;
+        }
+        *result = kernel.fast(arguments);
+        all_ordinary &= kernel.is_ordinary(arguments);
+    }
+    all_ordinary
+}
+
+#[inline(always)]
+fn map_any_length<const N: usize>(kernel: impl Kernel<N>, operands: [Operand; N], out: &mut [f64]) -> bool {
     let mut all_ordinary = true;
     for (index, result) in out.iter_mut().enumerate() {
         let arguments = row(&operands, index);

@@ -3,7 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::{Kernel, Operand, map};
+use super::{BLOCK, Kernel, Operand, map};
 use crate::math::simd::Simd;
 
 const SAMPLES: usize = 4000;
@@ -45,7 +45,14 @@ pub fn assert_maps_like_at<const N: usize>(kernel: impl Kernel<N>, columns: [&[f
     let expected: Vec<_> = rows.map(|row| (row, kernel.at(row))).collect();
     for simd in Simd::available() {
         let mut out = vec![0.0; expected.len()];
-        map(simd, kernel, columns.map(|values| Operand { values, scale: 1.0, offset: -0.0 }), &mut out);
+        for (block, first) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
+            map(
+                simd,
+                kernel,
+                &columns.map(|values| Operand { values: &values[first..], scale: 1.0, offset: -0.0 }),
+                block,
+            );
+        }
         for (actual, &(row, expected)) in out.into_iter().zip(&expected) {
             assert!(same(actual, expected), "{actual:e} is not {expected:e} at {row:?} with {simd:?}");
         }

@@ -26,7 +26,7 @@ fn one_extraordinary_value_is_patched_at_any_position_and_length() {
             for position in 0..length {
                 let (mut values, mut expected, mut out) = (vec![1.0; length], vec![5.0; length], vec![0.0; length]);
                 (values[position], expected[position]) = (3.0, -13.0);
-                map(simd, NegateLarge, [Operand { values: &values, scale: 4.0, offset: 1.0 }], &mut out);
+                map(simd, NegateLarge, &[Operand { values: &values, scale: 4.0, offset: 1.0 }], &mut out);
                 assert_eq!(out, expected);
             }
         }
@@ -37,7 +37,7 @@ fn one_extraordinary_value_is_patched_at_any_position_and_length() {
 fn operands_are_rounded_after_scaling_and_again_after_shifting() {
     for simd in Simd::available() {
         let mut out = [f64::NAN; 64];
-        map(simd, |[x]: [f64; 1]| x, [Operand { values: &[0.1; 64], scale: 10.0, offset: -1.0 }], &mut out);
+        map(simd, |[x]: [f64; 1]| x, &[Operand { values: &[0.1; 64], scale: 10.0, offset: -1.0 }], &mut out);
         assert_eq!(out, [0.0; 64]);
     }
 }
@@ -46,7 +46,7 @@ fn operands_are_rounded_after_scaling_and_again_after_shifting() {
 fn the_identity_operand_changes_nothing() {
     let values = edges();
     let mut out = vec![0.0; values.len()];
-    map(Simd::best(), |[x]: [f64; 1]| x, [Operand { values: &values, scale: 1.0, offset: -0.0 }], &mut out);
+    map(Simd::best(), |[x]: [f64; 1]| x, &[Operand { values: &values, scale: 1.0, offset: -0.0 }], &mut out);
     assert!(out.into_iter().zip(values).all(|(actual, expected)| same(actual, expected)));
 }
 
