@@ -83,9 +83,14 @@ pub fn copula_coefficient(a: &Marginal, b: &Marginal, pearson: f64) -> Result<f6
     if pearson.abs() > reachable.abs() - SLACK {
         return Ok(sign);
     }
-    let remainder =
-        |rho: f64| (reachable - series(sign)) * libm::erfc((-(MAX_ORDER as f64) * libm::log(rho.abs())).sqrt());
+    let remainder = |rho: f64| (reachable - series(sign)) * share_of_remainder(rho);
     Ok(sign_change(|rho| series(rho) + remainder(rho) - pearson, 0.0, sign, 1e-15).unwrap_or(sign))
+}
+
+/// How much of the series' remainder at ±1 is left at `rho`. The terms of a step fall as order^(-3/2).
+fn share_of_remainder(rho: f64) -> f64 {
+    let decay = -(MAX_ORDER as f64) * libm::log(rho.abs().max(f64::MIN_POSITIVE));
+    libm::exp(-decay) - (std::f64::consts::PI * decay).sqrt() * libm::erfc(decay.sqrt())
 }
 
 /// From points whose weights already hold the standardised value.
