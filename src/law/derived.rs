@@ -112,7 +112,7 @@ impl<'g> Family<'g> for Extreme<'g> {
     }
 
     fn value_at(&self, level: Level<'g>) -> Term<'g> {
-        self.parent.value_at(self.raised(level, 1.0 / self.n))
+        self.parent.value_at(self.raised(level.short_of_ties(self.nature()), 1.0 / self.n))
     }
 
     fn ln_density(&self, x: Term<'g>) -> Term<'g> {

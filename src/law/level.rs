@@ -2,7 +2,10 @@
 
 use std::f64::consts::LN_2;
 
+use super::Nature;
 use crate::graph::Term;
+
+const TIE_SLACK: f64 = 1e-11;
 
 /// The level P(X ≤ x), in whichever form came naturally. `1 - p` is never taken where it would cancel.
 #[derive(Clone, Copy)]
@@ -72,6 +75,14 @@ impl<'g> Level<'g> {
             Level::Shares { below, above } => Level::Shares { below: above, above: below },
             Level::LnBelow(ln) => Level::LnAbove(ln),
             Level::LnAbove(ln) => Level::LnBelow(ln),
+        }
+    }
+
+    /// Keeps a level that a user writes exactly on a step of a discrete law from rounding past it.
+    pub fn short_of_ties(self, nature: Nature) -> Self {
+        match self {
+            Level::Share(below) if nature.is_discrete() => Level::Share(below - TIE_SLACK * below * (1.0 - below)),
+            _ => self,
         }
     }
 

@@ -40,9 +40,11 @@ impl<'g> Family<'g> for Mixture<'g> {
 
     /// The answer lies between the least and the greatest of the parts' answers.
     fn value_at(&self, level: Level<'g>) -> Term<'g> {
+        let level = level.short_of_ties(self.nature());
         let values: Vec<_> = self.0.iter().map(|(law, _)| law.value_at(level)).collect();
         let (low, high) = values.iter().fold((values[0], values[0]), |(low, high), &x| (low.min(x), high.max(x)));
-        let excess = |x| self.level_at(x).score() - level.score();
+        // A tie counts as an excess, so that the search goes on to the near end of a gap between the parts.
+        let excess = |x| self.level_at(x).score() - level.score() + f64::MIN_POSITIVE;
         let between = low.graph().root(low, high, excess);
         let is_low = level.below().equals(0.0).or(excess(low).at_least(0.0));
         let is_high = level.above().equals(0.0).or(excess(high).at_most(0.0));

@@ -121,7 +121,7 @@ impl<'g> Family<'g> for Piecewise<'g> {
         if self.nature == Nature::Discrete && self.lows.len() == 1 {
             return self.lows[0].provided(self.shares[0].greater(0.0));
         }
-        let piece = self.piece_at(level);
+        let piece = self.piece_at(level.short_of_ties(self.nature));
         if self.nature == Nature::Discrete {
             return pick(&self.lows, piece);
         }

@@ -101,6 +101,7 @@ impl<'g> Family<'g> for Truncated<'g> {
     }
 
     fn value_at(&self, level: Level<'g>) -> Term<'g> {
+        let level = level.short_of_ties(self.nature());
         self.gauged(|gauge| self.parent.value_at(self.parent_level(level, gauge))).clamp(self.min, self.max)
     }
 
