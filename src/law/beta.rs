@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::{Checked, require};
 use super::piecewise::unless_certain;
-use super::{Arguments, Family, Law, Level, Noise, supported};
+use super::{Arguments, Family, Law, Level, Noise, supported, with_limit};
 use crate::graph::{Op, Term};
 
 pub fn beta<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
@@ -95,7 +95,7 @@ impl<'g> Family<'g> for Linked<'g> {
     }
 
     fn ln_density(&self, x: Term<'g>) -> Term<'g> {
-        // A finite logit gives the limit at the ends of the support.
+        // A finite logit gives the limit at an end of the support, where that is neither zero nor infinite.
         let y = self.logit(x).clamp(-1e4, 1e4);
         let (is_inside, ln_slope) = match self.link {
             Link::Beta { min, max } => {
@@ -104,7 +104,15 @@ impl<'g> Family<'g> for Linked<'g> {
             Link::Student { location, width } => (x.equals(x), (width.hypot(x - location) / 2.0).ln()),
             Link::Fisher { scale } => (x.at_least(0.0), scale.ln() + y),
         };
-        supported(is_inside, self.of_logit(Op::LogitBetaLnDensity, y) - ln_slope)
+        let inner = self.of_logit(Op::LogitBetaLnDensity, y) - ln_slope;
+        let ln_density = match self.link {
+            Link::Beta { min, max } => {
+                with_limit(x.equals(min), self.a - 1.0, with_limit(x.equals(max), self.b - 1.0, inner))
+            }
+            Link::Student { .. } => inner,
+            Link::Fisher { .. } => with_limit(x.equals(0.0), self.a - 1.0, inner),
+        };
+        supported(is_inside, ln_density)
     }
 
     fn draw(&self, noise: &Noise<'g>) -> Term<'g> {

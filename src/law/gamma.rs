@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::Checked;
 use super::piecewise::unless_certain;
-use super::{Arguments, Family, Law, Level, Noise, supported};
+use super::{Arguments, Family, Law, Level, Noise, supported, with_limit};
 use crate::graph::{Op, Term};
 
 pub fn gamma<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
@@ -43,7 +43,8 @@ impl<'g> Family<'g> for Gamma<'g> {
 
     fn ln_density(&self, x: Term<'g>) -> Term<'g> {
         let y = (x / self.scale).clamp(f64::MIN_POSITIVE, f64::MAX).ln();
-        supported(x.at_least(0.0), self.of_logarithm(Op::LogGammaLnDensity, y) - y - self.scale.ln())
+        let ln_density = self.of_logarithm(Op::LogGammaLnDensity, y) - y - self.scale.ln();
+        supported(x.at_least(0.0), with_limit(x.equals(0.0), self.shape - 1.0, ln_density))
     }
 
     fn draw(&self, noise: &Noise<'g>) -> Term<'g> {

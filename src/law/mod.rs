@@ -115,5 +115,10 @@ fn supported<'g>(is_inside: Term<'g>, ln_density: Term<'g>) -> Term<'g> {
     is_inside.select(ln_density, f64::NEG_INFINITY)
 }
 
+/// At an end of the support, a density that goes as `distance^power` is zero or infinite, unless the power is zero.
+fn with_limit<'g>(is_at_end: Term<'g>, power: Term<'g>, ln_density: Term<'g>) -> Term<'g> {
+    is_at_end.and(!power.equals(0.0)).select(power * f64::NEG_INFINITY, ln_density)
+}
+
 #[cfg(test)]
 mod tests;

@@ -72,8 +72,15 @@ impl<'g> Family<'g> for Triangular<'g> {
         let place = self.range.level_at(x);
         let (rising, falling) =
             (place.below().square() / self.peak.below(), place.above().square() / self.peak.above());
+        // `1 - falling` would cancel where the mode lies at an end.
+        let rest = |place: Level<'g>, peak: Level<'g>| {
+            (place.below() - peak.below() + place.below() * place.above()) / peak.above()
+        };
         let is_rising = self.is_rising(place);
-        Level::Shares { below: is_rising.select(rising, 1.0 - falling), above: is_rising.select(1.0 - rising, falling) }
+        Level::Shares {
+            below: is_rising.select(rising, rest(place, self.peak).min(1.0)),
+            above: is_rising.select(rest(place.mirrored(), self.peak.mirrored()).min(1.0), falling),
+        }
     }
 
     fn value_at(&self, level: Level<'g>) -> Term<'g> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::arguments::{Checked, require};
 use super::piecewise::unless_certain;
-use super::{Arguments, Family, Law, Level, supported};
+use super::{Arguments, Family, Law, Level, supported, with_limit};
 use crate::graph::Term;
 
 pub fn exponential<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
@@ -81,6 +81,10 @@ impl<'g> Family<'g> for Power<'g> {
     fn ln_density(&self, x: Term<'g>) -> Term<'g> {
         let ratio = (x / self.scale).clamp(f64::MIN_POSITIVE, f64::MAX);
         let ln_slope = (self.shape.abs() / self.scale).ln() + (self.shape - 1.0) * ratio.ln();
-        supported(x.at_least(0.0), ln_slope - ratio.pow(self.shape))
+        let ln_density = ln_slope - ratio.pow(self.shape);
+        match self.tail {
+            Tail::Light => supported(x.at_least(0.0), with_limit(x.equals(0.0), self.shape - 1.0, ln_density)),
+            Tail::Heavy => supported(x.greater(0.0), ln_density),
+        }
     }
 }
