@@ -1,1 +1,58 @@
+//! The laws against SciPy (see `tests/reference.py`) and against closed forms.
 
+mod correlation;
+mod formulas;
+mod sampling;
+
+use std::iter::Peekable;
+
+use super::{Argument, Arguments, Kind, Law, Shape};
+use crate::graph::Graph;
+
+/// What SciPy says of a law at one place.
+#[derive(Debug)]
+struct Reference {
+    x: f64,
+    cdf: f64,
+    sf: f64,
+    pdf: f64,
+}
+
+fn references() -> Vec<(&'static str, Vec<Reference>)> {
+    let mut laws = Vec::new();
+    for line in include_str!("tests/reference.txt").lines() {
+        match line.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<_>>()[..] {
+            [x, cdf, sf, pdf] if line.starts_with(' ') => {
+                let (_, rows): &mut (_, Vec<_>) = laws.last_mut().unwrap();
+                rows.push(Reference { x, cdf, sf, pdf });
+            }
+            _ => laws.push((line, Vec::new())),
+        }
+    }
+    laws
+}
+
+/// From a call such as `shift(d=empirical(values=[1 2]) by=3)`.
+fn law<'g>(graph: &'g Graph, call: &str) -> Law<'g> {
+    let spaced = call.replace(['(', '[', '='], " ").replace([')', ']'], " end ");
+    read_law(graph, &mut spaced.split_whitespace().peekable())
+}
+
+fn read_law<'g, 't>(graph: &'g Graph, words: &mut Peekable<impl Iterator<Item = &'t str>>) -> Law<'g> {
+    let kind = Kind::named(words.next().unwrap()).unwrap();
+    let number = |word: &str| graph.constant(word.parse().unwrap());
+    let mut arguments = Vec::new();
+    while let Some(word) = words.next().filter(|&word| word != "end") {
+        let argument = match Shape::of(word) {
+            Shape::Number => Argument::Number(number(words.next().unwrap())),
+            Shape::Numbers => Argument::Numbers(words.take_while(|&word| word != "end").map(number).collect()),
+            Shape::Law => Argument::Law(read_law(graph, words)),
+            Shape::Laws => {
+                let part = || words.next_if_eq(&"end").is_none().then(|| read_law(graph, words));
+                Argument::Laws(std::iter::from_fn(part).collect())
+            }
+        };
+        arguments.push((kind.argument_names().find(|&name| name == word).unwrap(), argument));
+    }
+    (kind.build)(&Arguments(arguments)).unwrap()
+}
