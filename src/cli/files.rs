@@ -48,6 +48,15 @@ pub fn check_destination(path: &Path) -> Result<(), Refusal> {
     Err(cannot_write(path, cause))
 }
 
+/// Whether two paths lead to one file, which need not exist yet.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    let resolved = |path: &Path| {
+        let in_folder = || Some(Path::new(".").join(path).parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+    };
+    resolved(a) == resolved(b)
+}
+
 pub fn write(path: &Path, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Refusal>) -> Result<(), Refusal> {
     let mut file = BufWriter::new(File::create(path).map_err(|cause| cannot_write(path, cause))?);
     fill(&mut file)?;

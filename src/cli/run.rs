@@ -97,7 +97,7 @@ impl Arguments {
 
     fn check_destinations(&self, model: &Model) -> Result<(), Refusal> {
         self.output.iter().chain(&self.dump_samples).try_for_each(|path| files::check_destination(path))?;
-        if self.dump_samples.is_some() && self.dump_samples == self.output {
+        if self.output.as_ref().zip(self.dump_samples.as_ref()).is_some_and(|(a, b)| files::is_same(a, b)) {
             return Err(Refusal::Call("--output and --dump-samples name the same file".into()));
         }
         if self.dump_samples.is_some() && self.analysis.is_none() && model.analyses().count() > 1 {

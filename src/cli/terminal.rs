@@ -61,7 +61,11 @@ pub fn progress_bar() -> (ProgressBar, Option<Watcher>) {
     let update = move |progress: Progress| {
         if shared.elapsed() > PATIENCE {
             if shared.length() != Some(progress.expected) {
-                shared.set_length(progress.expected);
+                // Together, or the bar is first drawn at zero.
+                shared.update(|state| {
+                    state.set_len(progress.expected);
+                    state.set_pos(progress.done);
+                });
             }
             shared.set_position(progress.done);
         }

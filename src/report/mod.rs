@@ -13,7 +13,7 @@ pub use diagnostic::{Diagnostics, Severity};
 
 use crate::method::{Outcome, Status, Verdict};
 use crate::study::Plan;
-use crate::syntax::{Label, Sources};
+use crate::syntax::{ExprKind, Label, Sources};
 
 /// The version of the JSON result's layout.
 const FORMAT: u32 = 1;
@@ -96,7 +96,7 @@ impl Report {
             }
         }
         let failure = plan.analysis.failure.as_ref().map(|event| match sources.text_at(event.span) {
-            "FS" => "FS < 0".to_owned(),
+            "FS" if matches!(event.kind, ExprKind::Chain(..)) => "FS < 0".to_owned(),
             written => written.to_owned(),
         });
         self.analyses.insert(plan.analysis.name.value.clone(), Section { outcome, inputs, failure });

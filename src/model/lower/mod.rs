@@ -128,7 +128,9 @@ impl<'m, 'g> Lowering<'m, 'g> {
     }
 
     /// The variables that were needed, or all errors.
-    pub fn finish(self) -> Result<Vec<Variable<'g>>, Vec<Problem>> {
+    pub fn finish(mut self) -> Result<Vec<Variable<'g>>, Vec<Problem>> {
+        // A wrong setting is an error even where nothing uses it.
+        self.require(&self.settings.keys().copied().collect::<Vec<_>>());
         if self.problems.is_empty() { Ok(self.variables) } else { Err(self.problems) }
     }
 
