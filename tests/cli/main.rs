@@ -1,0 +1,15 @@
+//! The program as its users meet it: files in; text and an exit code out.
+
+mod commands;
+mod dump;
+mod examples;
+mod imports;
+#[cfg(unix)]
+mod interrupt;
+mod limits;
+mod refusals;
+mod reproducibility;
+mod saved_files;
+mod support;
+mod sweeps;
+mod targets;
