@@ -1,5 +1,6 @@
 //! From a file to a report: read, check, plan, run.
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -18,6 +19,8 @@ const STACK_BYTES: usize = 64 << 20;
 pub struct Model {
     model: model::Model,
     analyses: Vec<Analysis>,
+    /// By analysis, at the file's own parameter values.
+    lints: HashMap<String, Vec<Lint>>,
     unused: Vec<Lint>,
     warnings: Diagnostics,
 }
@@ -68,7 +71,11 @@ impl Model {
     pub fn run(&self, options: &Options) -> Result<Report, Diagnostics> {
         self.with_plans(options, |plans, sources| {
             let machine = options.machine().map_err(|problem| vec![problem])?;
-            let lints = plans.iter().map(study::check_plan).collect::<Result<Vec<_>, _>>()?;
+            let lints_of = |plan: &Plan| match self.lints.get(&plan.analysis.name.value) {
+                Some(lints) if options.set.is_empty() => Ok(lints.clone()),
+                _ => study::check_plan(plan),
+            };
+            let lints = plans.iter().map(lints_of).collect::<Result<Vec<_>, _>>()?;
             let mut report = Report::new(&self.model);
             for (plan, lints) in plans.iter().zip(&lints) {
                 let mut outcome = study::run(plan, &machine)?;
@@ -135,7 +142,7 @@ impl Model {
     fn checked((model, mut problems): (model::Model, Vec<Problem>)) -> Result<Self, Diagnostics> {
         problems.extend(study::check_definitions(&model));
         let (analyses, overrides) = (study::analyses(&model), Overrides::default());
-        let (mut plans, mut lints) = (Vec::new(), Vec::new());
+        let (mut plans, mut lints) = (Vec::new(), HashMap::new());
         // What has hit a limit once would only hit it again.
         let has_hit_limit = problems.iter().any(|problem| problem.message.contains("the limit of"));
         for analysis in analyses.iter().filter(|_| !has_hit_limit) {
@@ -143,7 +150,7 @@ impl Model {
                 Plan::new(&model, analysis, &overrides).and_then(|plan| Ok((study::check_plan(&plan)?, plan)));
             match checked {
                 Ok((found, plan)) => {
-                    lints.extend(found);
+                    lints.insert(analysis.name.value.clone(), found);
                     plans.push(plan);
                 }
                 Err(found) => problems.extend(found),
@@ -153,8 +160,8 @@ impl Model {
             return Err(Diagnostics::new(Severity::Error, &model.sources, problems));
         }
         let unused = study::unused_variables(&model, &plans);
-        let warnings = warnings(&model, lints.iter().chain(&unused));
-        Ok(Self { model, analyses, unused, warnings })
+        let warnings = warnings(&model, lints.values().flatten().chain(&unused));
+        Ok(Self { model, analyses, lints, unused, warnings })
     }
 
     fn with_plans<T: Send>(

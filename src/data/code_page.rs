@@ -11,10 +11,12 @@ const SIGNS: &[u8] = b"\xA0\xB0\xB1\xB5\xB7\xD7";
 const SIGNS_OUTSIDE_WORDS: &[u8] = b"\xB2\xB3\xB9\xBC\xBD\xBE\xA3\xD8\xF8";
 /// `ÄÖÜäöüßé`, `€`, `‰`, dashes and curly quotes.
 const PLAINLY_WESTERN: &[u8] = b"\xC4\xD6\xDC\xE4\xF6\xFC\xDF\xE9\x80\x89\x96\x97\x84\x91\x92\x93\x94";
+/// `ŠŽšžáíóúý`, which are the same in the Central European page, and so are no evidence for it.
+const ALSO_CENTRAL: &[u8] = b"\x8A\x8E\x9A\x9E\xE1\xED\xF3\xFA\xFD";
 
 pub(super) fn guess(bytes: &[u8]) -> &'static Encoding {
     let sample = sample_without_signs(bytes);
-    if sample.iter().all(|byte| byte.is_ascii() || PLAINLY_WESTERN.contains(byte)) {
+    if sample.iter().all(|byte| byte.is_ascii() || PLAINLY_WESTERN.contains(byte) || ALSO_CENTRAL.contains(byte)) {
         return WINDOWS_1252;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -61,7 +63,7 @@ mod tests {
     #[test]
     fn short_western_text_is_1252() {
         assert_guessed(WINDOWS_1252, &["N/mm²", "°C", "µm", "Größe", "×", "1\u{a0}000", "kg/m³", "Ø12 ± 0,1", "5 €"]);
-        assert_guessed(WINDOWS_1252, &["# Größe in µm, 20 °C", "Résistance à la traction", "Tensión"]);
+        assert_guessed(WINDOWS_1252, &["# Größe in µm, 20 °C", "Résistance à la traction", "Tensión", "Guštar, cm³"]);
     }
 
     #[test]

@@ -18,9 +18,10 @@ impl Fragment {
     /// The outputs as a function of `inputs`, which must cut them off from every input of the graph.
     pub fn new(inputs: &[Term], outputs: &[Term]) -> Self {
         let numbers: FxHashMap<Term, u32> = inputs.iter().copied().zip(0..).collect();
-        let mut places = FxHashMap::default();
-        let mut nodes = Vec::new();
-        for term in Term::walk_until(outputs, |term| numbers.contains_key(&term) || term.known().is_some()) {
+        let order = Term::walk_until(outputs, |term| numbers.contains_key(&term) || term.known().is_some());
+        let mut places = FxHashMap::with_capacity_and_hasher(order.len(), Default::default());
+        let mut nodes = Vec::with_capacity(order.len());
+        for term in order {
             places.insert(term, nodes.len() as NodeId);
             nodes.push(match (numbers.get(&term), term.known()) {
                 (Some(&number), _) => Node { op: Op::Input(number), arguments: SmallVec::new() },
@@ -58,18 +59,21 @@ impl<'g> Term<'g> {
         Self::walk_until(outputs, |_| false)
     }
 
-    /// Like [`Self::walk`], but does not look behind a leaf.
+    /// Like [`Self::walk`], but does not look behind a leaf. `is_leaf` must not start a walk of its own.
     pub fn walk_until(outputs: &[Self], is_leaf: impl Fn(Self) -> bool) -> Vec<Self> {
+        let Some(graph) = outputs.first().map(|output| output.graph()) else { return Vec::new() };
+        let mut pending: Vec<_> = outputs.iter().rev().map(|output| (output.id(), false)).collect();
         let mut order = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut pending: Vec<_> = outputs.iter().rev().map(|&output| (output, false)).collect();
-        while let Some((term, is_ready)) = pending.pop() {
+        graph.nodes.borrow_mut().start_walk();
+        while let Some((id, is_ready)) = pending.pop() {
             if is_ready {
-                order.push(term);
-            } else if seen.insert(term) {
-                pending.push((term, true));
-                if !is_leaf(term) {
-                    pending.extend(term.parts().1.iter().rev().map(|&argument| (argument, false)));
+                order.push(graph.term(id));
+            } else if graph.nodes.borrow_mut().visit(id) {
+                pending.push((id, true));
+                if !is_leaf(graph.term(id)) {
+                    graph.read(id, |node, _| {
+                        pending.extend(node.arguments.iter().rev().map(|&argument| (argument, false)))
+                    });
                 }
             }
         }
@@ -79,7 +83,8 @@ impl<'g> Term<'g> {
     /// The random inputs that the outputs depend on, in order of first use.
     pub fn inputs(outputs: &[Self]) -> Vec<Self> {
         let mut inputs = Self::walk_until(outputs, |term| term.known().is_some());
-        inputs.retain(|term| term.known().is_none() && matches!(term.parts().0, Op::Input(_)));
+        inputs
+            .retain(|term| term.known().is_none() && term.graph().read(term.id(), |node, _| node.arguments.is_empty()));
         inputs
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Arithmetic is IEEE 754 as written: nothing is reordered, and `0 * x` stays, since `x` may be undefined.
 
+mod arena;
 mod arrays;
 mod fragment;
 mod op;
@@ -12,10 +13,12 @@ mod trace;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+pub use arena::Origin;
+use arena::{Arena, Facts};
 pub use arrays::{at_least, count_below, count_up_to, interpolate, pick, sort_rows, sorting_work};
 pub use fragment::Fragment;
 pub use op::{Evaluator, Op, Table};
@@ -46,21 +49,12 @@ pub enum NoiseKind {
     Normal,
 }
 
-/// What is noted about a node.
-#[derive(Clone)]
-struct Facts {
-    /// The name of the definition that made it.
-    origin: Option<Rc<str>>,
-    /// Its value, if that is not random.
-    known: Option<f64>,
-}
-
 /// An arena of nodes, which folds constants and merges equal nodes as they are made.
 #[derive(Default)]
 pub struct Graph {
-    nodes: RefCell<IndexMap<Node, Facts, FxBuildHasher>>,
+    nodes: RefCell<Arena>,
     inputs: RefCell<IndexSet<Input, FxBuildHasher>>,
-    origin: RefCell<Option<Rc<str>>>,
+    origin: RefCell<Option<Rc<Origin>>>,
 }
 
 impl Graph {
@@ -96,12 +90,12 @@ impl Graph {
     }
 
     /// Names the definition that makes the nodes from now on, and returns the name that held before.
-    pub fn set_origin(&self, origin: Option<Rc<str>>) -> Option<Rc<str>> {
+    pub fn set_origin(&self, origin: Option<Rc<Origin>>) -> Option<Rc<Origin>> {
         self.origin.replace(origin)
     }
 
     pub fn size(&self) -> usize {
-        self.nodes.borrow().len()
+        self.nodes.borrow().size()
     }
 
     fn input(&self, input: Input) -> Term<'_> {
@@ -110,11 +104,7 @@ impl Graph {
     }
 
     fn intern(&self, node: Node, known: Option<f64>) -> NodeId {
-        let mut nodes = self.nodes.borrow_mut();
-        let entry = nodes.entry(node);
-        let id = entry.index() as NodeId;
-        entry.or_insert_with(|| Facts { origin: self.origin.borrow().clone(), known });
-        id
+        self.nodes.borrow_mut().intern(node, || Facts { origin: self.origin.borrow().clone(), known })
     }
 
     fn term(&self, id: NodeId) -> Term<'_> {
@@ -126,7 +116,7 @@ impl Graph {
 
     fn read<R>(&self, id: NodeId, look: impl FnOnce(&Node, &Facts) -> R) -> R {
         let nodes = self.nodes.borrow();
-        let (node, facts) = nodes.get_index(id as usize).expect("a term's node is in its graph");
+        let (node, facts) = nodes.get(id);
         look(node, facts)
     }
 }

@@ -194,6 +194,11 @@ impl Op {
         self.meaning(OneSample(arguments))
     }
 
+    /// It is a root, a logarithm or a power.
+    pub fn needs_positive_argument(&self) -> bool {
+        matches!(self, Op::Sqrt | Op::Ln | Op::Log10 | Op::Log2 | Op::Ln1p | Op::Power)
+    }
+
     pub fn gives_event(&self) -> bool {
         matches!(self, Op::Less | Op::LessOrEqual | Op::Equal | Op::Not | Op::And | Op::Or)
     }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Graph, Input, Node, NodeId, Op};
+use super::{Graph, Input, Node, NodeId, Op, Origin};
 
 #[derive(Clone, Copy)]
 pub struct Term<'g> {
@@ -131,8 +131,8 @@ impl<'g> Term<'g> {
         Some(self.graph.inputs.borrow()[number as usize].clone())
     }
 
-    /// The name of the definition that first made this term.
-    pub fn origin(self) -> Option<Rc<str>> {
+    /// The definition that first made this term.
+    pub fn origin(self) -> Option<Rc<Origin>> {
         self.graph.read(self.id(), |_, facts| facts.origin.clone())
     }
 

@@ -1,7 +1,6 @@
 //! Says where a NaN came from.
 
 use std::fmt;
-use std::rc::Rc;
 
 use crate::graph::{Op, Point, Term};
 use crate::law::Variable;
@@ -12,7 +11,7 @@ const SHOWN_VARIABLES: usize = 8;
 /// The first operation that gave NaN at some point.
 pub struct Undefined {
     /// The equation or variable that holds it.
-    pub origin: Option<Rc<str>>,
+    pub origin: Option<String>,
     /// It is a root, a logarithm or a power of a negative number.
     pub has_negative_argument: bool,
     cause: Option<String>,
@@ -33,8 +32,8 @@ impl Undefined {
             random.filter_map(|variable| Some((variable.name.clone(), behind.value(variable.value)?))).collect();
         involved.retain(|(_, value)| !value.is_nan());
         Self {
-            origin: source.origin(),
-            has_negative_argument: matches!(op, Op::Sqrt | Op::Ln | Op::Log10 | Op::Log2 | Op::Ln1p | Op::Power),
+            origin: source.origin().map(|origin| origin.name.clone()),
+            has_negative_argument: op.needs_positive_argument(),
             cause: cause(&op, &values),
             variables: involved,
         }

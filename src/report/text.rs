@@ -39,6 +39,7 @@ fn title(name: &str, outcome: &Outcome) -> String {
     let samples = outcome.rows().iter().map(|row| row.evaluations).max().unwrap_or(0);
     let work = match samples {
         0 => "no samples".to_owned(),
+        1 => "1 sample".to_owned(),
         _ if outcome.rows().iter().any(|row| row.evaluations < samples) => {
             format!("up to {} samples a row", grouped(samples))
         }

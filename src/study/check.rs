@@ -65,6 +65,9 @@ fn negative_arguments(plan: &Plan, question: &Question) -> Vec<Lint> {
         _ => None,
     };
     let fragment = Fragment::new(&inputs, &terms);
+    if !fragment.nodes.iter().any(|node| node.op.needs_positive_argument()) {
+        return Vec::new();
+    }
     let moved = (0..inputs.len()).filter(|&input| name_of(input).is_some());
     let probes = moved.flat_map(|input| [(input, -PROBE_SCORE), (input, PROBE_SCORE)]);
     let probes: Vec<_> = probes.take(PROBE_OPERATIONS / fragment.nodes.len().max(1)).collect();

@@ -20,7 +20,7 @@ pub use builtin::{built_in_names, is_built_in};
 use super::scope::{EntryId, ScopeId};
 use super::{Model, limits};
 use crate::data::Table;
-use crate::graph::{Fragment, Graph, Term};
+use crate::graph::{Fragment, Graph, Origin, Term};
 use crate::law::{Marginal, Variable};
 use crate::math::digits::grouped;
 use crate::syntax::{Element, Expr, Problem, Role};
@@ -157,7 +157,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
                 continue;
             }
             self.values.insert(entry, None);
-            let outer = self.graph.set_origin(Some(model.entries[entry].name.as_str().into()));
+            let outer = self.graph.set_origin(Some(Origin { name: model.entries[entry].name.clone() }.into()));
             let outer_entry = self.defining.replace(entry);
             let value = self.define(entry).map_err(|stop| stop.at(model.entries[entry].written.span));
             self.graph.set_origin(outer);
