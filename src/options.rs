@@ -54,7 +54,14 @@ impl Options {
                 read_expression(sources.add(format!("value of {name}"), value), value)?,
             ));
         }
-        Ok(Overrides { samples: self.samples, cov: self.cov, max_samples: self.max_samples, seed: self.seed, set })
+        Ok(Overrides {
+            method: self.method,
+            samples: self.samples,
+            cov: self.cov,
+            max_samples: self.max_samples,
+            seed: self.seed,
+            set,
+        })
     }
 
     pub(crate) fn machine(&self) -> Result<Machine, Problem> {

@@ -90,7 +90,8 @@ impl Arguments {
         let mut options = Options::default();
         options.analysis.clone_from(&self.analysis);
         options.set.clone_from(&self.set);
-        (options.method, options.seed, options.threads) = (self.method, self.seed, self.threads);
+        (options.method, options.seed, options.threads) =
+            (self.method.or(self.dump_samples.as_ref().map(|_| Method::Mc)), self.seed, self.threads);
         (options.samples, options.cov, options.max_samples) = (self.samples, self.cov, self.max_samples);
         options
     }
@@ -99,6 +100,9 @@ impl Arguments {
         self.output.iter().chain(&self.dump_samples).try_for_each(|path| files::check_destination(path))?;
         if self.output.as_ref().zip(self.dump_samples.as_ref()).is_some_and(|(a, b)| files::is_same(a, b)) {
             return Err(Refusal::Call("--output and --dump-samples name the same file".into()));
+        }
+        if self.dump_samples.is_some() && self.method.is_some_and(|method| method != Method::Mc) {
+            return Err(Refusal::Call("--dump-samples needs the method `mc`".into()));
         }
         if self.dump_samples.is_some() && self.analysis.is_none() && model.analyses().count() > 1 {
             let names = terminal::harmless(&model.analyses().collect::<Vec<_>>().join(", "));

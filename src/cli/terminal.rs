@@ -55,7 +55,7 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 
 /// Draws only on a terminal.
 pub fn progress_bar() -> (ProgressBar, Option<Watcher>) {
-    let style = ProgressStyle::with_template("{bar:40} {human_pos} of about {human_len} samples, {elapsed}");
+    let style = ProgressStyle::with_template("{bar:40} {human_pos} of about {human_len}, {elapsed}");
     let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
     let shared = bar.clone();
     let update = move |progress: Progress| {

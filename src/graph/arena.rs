@@ -18,6 +18,14 @@ pub struct Facts {
 /// A definition of the model, as far as the graph needs to know it.
 pub struct Origin {
     pub name: String,
+    pub kind: OriginKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OriginKind {
+    Equation,
+    ContinuousLaw,
+    DiscreteLaw,
 }
 
 struct Slot {

@@ -2,10 +2,16 @@
 
 use super::{Graph, Op, Table, Term};
 
+const FEW_ENTRIES: usize = 64;
+
 /// How many of the rising entries lie below `x`.
 pub fn count_below<'g>(entries: &[Term<'g>], x: Term<'g>) -> Term<'g> {
+    // A table would cut the entries off from their handles.
+    let is_adjustable = entries.len() <= FEW_ENTRIES && entries.iter().any(|entry| entry.constant().is_none());
     match known_values(entries) {
-        Some(values) if values.len() != 1 => x.graph().apply(Op::CountBelow(Table::new(values)), &[x]),
+        Some(values) if values.len() != 1 && !is_adjustable => {
+            x.graph().apply(Op::CountBelow(Table::new(values)), &[x])
+        }
         _ => entries[1..].iter().fold(entries[0].less(x), |count, entry| count + entry.less(x)),
     }
 }

@@ -36,6 +36,11 @@ impl Fragment {
         Self { nodes, outputs: outputs.iter().map(|output| places[output]).collect() }
     }
 
+    /// About how many additions it costs for each sample of a block.
+    pub fn cost(&self) -> usize {
+        self.nodes.iter().map(|node| node.op.cost()).sum()
+    }
+
     /// The outputs at one point.
     pub fn evaluate<'a>(&'a self, inputs: &[f64], scratch: &'a mut Vec<f64>) -> impl Iterator<Item = f64> + use<'a> {
         scratch.clear();

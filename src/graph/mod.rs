@@ -4,8 +4,11 @@
 
 mod arena;
 mod arrays;
+mod derivative;
 mod fragment;
 mod op;
+mod range;
+mod rebuild;
 mod simplify;
 mod term;
 mod trace;
@@ -17,11 +20,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-pub use arena::Origin;
 use arena::{Arena, Facts};
+pub use arena::{Origin, OriginKind};
 pub use arrays::{at_least, count_below, count_up_to, interpolate, pick, sort_rows, sorting_work};
 pub use fragment::Fragment;
 pub use op::{Evaluator, Op, Table};
+pub use range::Range;
 pub use term::Term;
 pub use trace::Point;
 
@@ -39,7 +43,7 @@ pub struct Node {
 pub enum Input {
     /// A random number, independent of those of any other name.
     Noise { name: String, kind: NoiseKind },
-    /// The variable of a loop operator, or any other value that the caller supplies.
+    /// A handle, the variable of a loop operator, or any other value that the caller supplies.
     Free(usize),
 }
 
@@ -63,13 +67,19 @@ impl Graph {
     }
 
     pub fn noise(&self, name: &str, kind: NoiseKind) -> Term<'_> {
-        self.input(Input::Noise { name: name.to_owned(), kind })
+        self.input(Input::Noise { name: name.to_owned(), kind }, None)
     }
 
     /// An input that differs from all others.
     pub fn free_input(&self) -> Term<'_> {
         let number = self.inputs.borrow().len();
-        self.input(Input::Free(number))
+        self.input(Input::Free(number), None)
+    }
+
+    /// A number that is not folded away, so that derivatives can be taken by it.
+    pub fn handle(&self, value: f64) -> Term<'_> {
+        let number = self.inputs.borrow().len();
+        self.input(Input::Free(number), Some(value))
     }
 
     pub fn apply<'g>(&'g self, op: Op, arguments: &[Term<'g>]) -> Term<'g> {
@@ -98,9 +108,9 @@ impl Graph {
         self.nodes.borrow().size()
     }
 
-    fn input(&self, input: Input) -> Term<'_> {
+    fn input(&self, input: Input, known: Option<f64>) -> Term<'_> {
         let number = self.inputs.borrow_mut().insert_full(input).0;
-        self.term(self.intern(Node { op: Op::Input(number as u32), arguments: SmallVec::new() }, None))
+        self.term(self.intern(Node { op: Op::Input(number as u32), arguments: SmallVec::new() }, known))
     }
 
     fn intern(&self, node: Node, known: Option<f64>) -> NodeId {

@@ -56,6 +56,7 @@ pub enum Op {
     Erfc,
     Gamma,
     LnGamma,
+    Digamma,
 
     NormalCdf,
     NormalQuantile,
@@ -82,6 +83,14 @@ pub enum Op {
     And,
     Or,
     If,
+    /// The first argument, or the second where that is undefined.
+    OrElse,
+
+    /// A product in the chain rule: zero if either factor is, whatever the other. So a branch that is not taken leaves
+    /// no NaN in a derivative.
+    Chain,
+    /// The derivative of a special function by one of its shapes, which has no closed form.
+    ByShape(Arc<(Op, usize)>),
 
     /// How many entries of a rising table lie below the argument.
     CountBelow(Table),
@@ -149,6 +158,8 @@ impl Op {
             Op::Gamma => to.scalar(|x| libm::tgamma(x[0])),
             Op::LnGamma => to.scalar(|x| libm::lgamma(x[0])),
 
+            Op::Digamma => to.scalar(|x| statrs::function::gamma::digamma(x[0])),
+
             Op::NormalCdf => to.vector(normal::NormalCdf),
             Op::NormalQuantile => to.vector(normal::NormalQuantile),
             Op::LnNormalCdf => to.vector(normal::LnNormalCdf),
@@ -174,6 +185,13 @@ impl Op {
             Op::Or => to.vector(|[a, b]: [f64; 2]| if (a == 1.0) | (b == 1.0) { 1.0 } else { a + b }),
             Op::If => to.vector(|[event, a, b]: [f64; 3]| unless_nan(event, event, if event == 0.0 { b } else { a })),
 
+            Op::OrElse => to.vector(|[a, b]: [f64; 2]| if a.is_nan() { b } else { a }),
+            Op::Chain => to.vector(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
+            Op::ByShape(inner) => {
+                let inner = inner.clone();
+                to.scalar(move |x| by_shape(&inner.0, inner.1, x))
+            }
+
             Op::CountBelow(table) => {
                 let table = table.clone();
                 to.scalar(move |x| unless_nan(x[0], x[0], table.entries().partition_point(|&at| at < x[0]) as f64))
@@ -197,6 +215,54 @@ impl Op {
     /// It is a root, a logarithm or a power.
     pub fn needs_positive_argument(&self) -> bool {
         matches!(self, Op::Sqrt | Op::Ln | Op::Log10 | Op::Log2 | Op::Ln1p | Op::Power)
+    }
+
+    /// Its value changes only in steps, so its derivative is zero.
+    pub fn is_step(&self) -> bool {
+        let is_look_up = matches!(self, Op::CountBelow(_) | Op::Pick(_) | Op::PoissonQuantile | Op::BinomialQuantile);
+        self.gives_event() || is_look_up || matches!(self, Op::Sign | Op::Floor | Op::Ceil | Op::Round)
+    }
+
+    /// About how many additions it costs in a block.
+    pub fn cost(&self) -> usize {
+        match self {
+            Op::Constant(_) => 0,
+            Op::Root(body) => 400 * body.nodes.len(),
+            Op::ByShape(inner) => 4 * inner.0.cost(),
+            Op::LogGammaScore
+            | Op::LogitBetaScore
+            | Op::PoissonScore
+            | Op::PoissonQuantile
+            | Op::BinomialScore
+            | Op::BinomialQuantile => 1000,
+            Op::LogGammaQuantile
+            | Op::LogitBetaQuantile
+            | Op::Gamma
+            | Op::LnGamma
+            | Op::Tan
+            | Op::Sinh
+            | Op::Cosh
+            | Op::Tanh
+            | Op::Erf
+            | Op::Erfc => 60,
+            Op::Power
+            | Op::NormalQuantile
+            | Op::NormalQuantileOfLn
+            | Op::LnNormalCdf
+            | Op::CountBelow(_)
+            | Op::Pick(_) => 20,
+            Op::Exp
+            | Op::ExpM1
+            | Op::Ln
+            | Op::Ln1p
+            | Op::Log10
+            | Op::Log2
+            | Op::Sin
+            | Op::Cos
+            | Op::NormalCdf
+            | Op::NormalPdf => 6,
+            _ => 1,
+        }
     }
 
     pub fn gives_event(&self) -> bool {
@@ -231,6 +297,18 @@ fn truth(holds: bool) -> f64 {
 #[inline(always)]
 fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
     if a.is_nan() | b.is_nan() { f64::NAN } else { value }
+}
+
+/// A central difference of fourth order, good to about ten digits.
+fn by_shape(op: &Op, position: usize, arguments: &[f64]) -> f64 {
+    let shape = arguments[position];
+    let step = 1e-3 * shape.abs().min(shape.abs().sqrt());
+    let mut moved = arguments.to_vec();
+    let mut at = |steps: f64| {
+        moved[position] = shape + steps * step;
+        op.at(&moved)
+    };
+    (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * step)
 }
 
 fn root_of(body: &Fragment, arguments: &[f64]) -> f64 {

@@ -12,6 +12,8 @@ pub fn rewrite<'g>(op: &Op, arguments: &[Term<'g>]) -> Option<Term<'g>> {
     let is = |term: &Term, value: f64| term.constant().map(f64::to_bits) == Some(value.to_bits());
     match (op, arguments) {
         (Op::Multiply, [one, x] | [x, one]) if is(one, 1.0) => Some(*x),
+        (Op::Chain, [one, x] | [x, one]) if is(one, 1.0) => Some(*x),
+        (Op::Chain, [zero, _] | [_, zero]) if is(zero, 0.0) => Some(*zero),
         (Op::Multiply, [a, b]) if a == b => Some(a.square()),
         (Op::Divide, [x, one]) if is(one, 1.0) => Some(*x),
         (Op::Subtract, [x, zero]) if is(zero, 0.0) => Some(*x),
@@ -38,7 +40,7 @@ pub fn rewrite<'g>(op: &Op, arguments: &[Term<'g>]) -> Option<Term<'g>> {
 
 fn power<'g>(base: Term<'g>, exponent: Term<'g>) -> Option<Term<'g>> {
     let Some(exponent) = exponent.constant() else {
-        let (event, then, otherwise) = two_values(exponent, STEP_DEPTH)?;
+        let (event, then, otherwise) = exponent.as_two_values()?;
         return Some(event.select(base.pow(then), base.pow(otherwise)));
     };
     if exponent == 0.5 {
@@ -60,7 +62,13 @@ fn whole_power(base: Term<'_>, exponent: u32) -> Term<'_> {
     }
 }
 
-/// Sees `3 + 2*pos(x)` as "5 where x > 0, else 3".
+impl Term<'_> {
+    /// Sees `3 + 2*pos(x)` as "5 where x > 0, else 3".
+    pub fn as_two_values(self) -> Option<(Self, f64, f64)> {
+        self.known().is_none().then(|| two_values(self, STEP_DEPTH))?
+    }
+}
+
 fn two_values(term: Term<'_>, depth: usize) -> Option<(Term<'_>, f64, f64)> {
     let (op, arguments) = term.parts();
     if op.gives_event() {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Graph, Input, Node, NodeId, Op, Origin};
+use super::{Graph, Input, Node, NodeId, Op, Origin, OriginKind};
 
 #[derive(Clone, Copy)]
 pub struct Term<'g> {
@@ -63,7 +63,7 @@ impl<'g> Term<'g> {
     }
 
     binary_methods! {
-        pow: Power, min: Min, max: Max, hypot: Hypot,
+        pow: Power, chain: Chain, or_else: OrElse, min: Min, max: Max, hypot: Hypot,
         less: Less, at_most: LessOrEqual, equals: Equal, and: And, or: Or,
     }
 
@@ -134,6 +134,11 @@ impl<'g> Term<'g> {
     /// The definition that first made this term.
     pub fn origin(self) -> Option<Rc<Origin>> {
         self.graph.read(self.id(), |_, facts| facts.origin.clone())
+    }
+
+    /// It belongs to the formula of a variable, and not to the equations.
+    pub fn is_part_of_a_law(self) -> bool {
+        self.origin().is_some_and(|origin| origin.kind != OriginKind::Equation)
     }
 
     pub(super) fn constant_in(graph: &'g Graph, value: f64) -> Self {

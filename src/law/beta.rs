@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::{Checked, require};
 use super::piecewise::unless_certain;
-use super::{Arguments, Family, Law, Level, Noise, supported, with_limit};
+use super::{Argument, Arguments, Family, Law, Level, Noise, supported, with_limit};
 use crate::graph::{Op, Term};
 
 pub fn beta<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
@@ -117,5 +117,17 @@ impl<'g> Family<'g> for Linked<'g> {
 
     fn draw(&self, noise: &Noise<'g>) -> Term<'g> {
         self.value_at(Level::Score(noise.normal()))
+    }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let Link::Beta { min, max } = self.link else { return None };
+        let sum = self.a + self.b;
+        Some([min + (max - min) * self.a / sum, (max - min) * (self.a * self.b / (sum + 1.0)).sqrt() / sum])
+    }
+
+    fn refitted(&self, moments: Arguments<'g>) -> Option<Checked<Law<'g>>> {
+        let Link::Beta { min, max } = self.link else { return None };
+        let bounds = vec![("min", Argument::Number(min)), ("max", Argument::Number(max))];
+        Some(beta(&Arguments([moments.0, bounds].concat())))
     }
 }

@@ -63,6 +63,10 @@ impl<'g> Family<'g> for Bernoulli<'g> {
     fn nature(&self) -> Nature {
         self.nature
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        Some([self.p, (self.p * (1.0 - self.p)).sqrt()])
+    }
 }
 
 struct Count<'g> {
@@ -109,5 +113,12 @@ impl<'g> Family<'g> for Count<'g> {
 
     fn nature(&self) -> Nature {
         Nature::Discrete
+    }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        Some(match self.arguments[..] {
+            [n, p] => [n * p, (n * p * (1.0 - p)).sqrt()],
+            _ => [self.arguments[0], self.arguments[0].sqrt()],
+        })
     }
 }

@@ -57,6 +57,10 @@ impl<'g> Family<'g> for Shifted<'g> {
     fn nature(&self) -> Nature {
         if self.parent.nature().is_discrete() { Nature::Discrete } else { self.parent.nature() }
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        self.parent.moments().map(|[mean, sd]| [mean + self.by, sd])
+    }
 }
 
 /// The law of `-X`.
@@ -81,6 +85,10 @@ impl<'g> Family<'g> for Mirrored<'g> {
 
     fn nature(&self) -> Nature {
         self.0.nature()
+    }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        self.0.moments().map(|[mean, sd]| [-mean, sd])
     }
 }
 

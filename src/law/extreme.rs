@@ -100,6 +100,11 @@ impl<'g> Family<'g> for Largest<'g> {
     fn nature(&self) -> Nature {
         if self.0.shape.is_none() { Nature::Gumbel } else { Nature::Continuous }
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let Stretch { location, scale, shape } = self.0;
+        shape.is_none().then(|| [location + EULER_GAMMA * scale, scale * (PI / 6f64.sqrt())])
+    }
 }
 
 struct Pareto<'g>(Stretch<'g>);

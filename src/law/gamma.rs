@@ -50,4 +50,12 @@ impl<'g> Family<'g> for Gamma<'g> {
     fn draw(&self, noise: &Noise<'g>) -> Term<'g> {
         self.value_at(Level::Score(noise.normal()))
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        Some([self.scale * self.shape, self.scale * self.shape.sqrt()])
+    }
+
+    fn refitted(&self, moments: Arguments<'g>) -> Option<Checked<Law<'g>>> {
+        Some(gamma(&moments))
+    }
 }

@@ -10,6 +10,7 @@ mod extreme;
 mod gamma;
 mod level;
 mod mixture;
+mod moments;
 mod nataf;
 mod normal;
 mod piecewise;
@@ -21,9 +22,10 @@ use std::rc::Rc;
 
 pub use arguments::{Argument, Arguments, Shape};
 pub use catalogue::{KINDS, Kind};
-pub use copula::factor;
+pub use copula::{Score, scores};
 pub use level::Level;
-pub use nataf::{Marginal, copula_coefficient};
+pub use moments::Moments;
+pub use nataf::{Marginal, copula_coefficient, pearson_coefficient};
 
 use crate::graph::{Graph, NoiseKind, Term};
 
@@ -52,6 +54,16 @@ pub trait Family<'g> {
     fn nature(&self) -> Nature {
         Nature::Continuous
     }
+
+    /// The mean and the standard deviation, where they have a closed form.
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        None
+    }
+
+    /// The law of this family with the given `mean` and `sd`, where that is more than a shift and a stretch.
+    fn refitted(&self, _moments: Arguments<'g>) -> Option<arguments::Checked<Law<'g>>> {
+        None
+    }
 }
 
 /// One scalar random variable; an array has one for each element.
@@ -60,6 +72,9 @@ pub struct Variable<'g> {
     pub name: String,
     pub law: Law<'g>,
     pub value: Term<'g>,
+    /// `None` where it is drawn in a cheaper way.
+    pub score: Option<Score<'g>>,
+    pub characteristic: Option<f64>,
 }
 
 /// What callers must know about some laws.

@@ -48,6 +48,11 @@ impl Marginal {
         Some(Self { mean: median + unit * mean, sd: unit * variance.sqrt(), coefficients, transform })
     }
 
+    /// The mean and the standard deviation.
+    pub fn moments(&self) -> [f64; 2] {
+        [self.mean, self.sd]
+    }
+
     fn is_complete(&self) -> bool {
         self.coefficients.len() < MAX_ORDER
     }
@@ -57,13 +62,17 @@ impl Marginal {
     }
 }
 
+/// Pearson's coefficient of two variables whose copula has `rho`.
+pub fn pearson_coefficient(a: &Marginal, b: &Marginal, rho: f64) -> f64 {
+    a.coefficients.iter().zip(&b.coefficients).rev().fold(0.0, |sum, (x, y)| (sum + x * y) * rho)
+}
+
 /// The copula's coefficient that gives `pearson`, or else the range of coefficients that the two can have.
 pub fn copula_coefficient(a: &Marginal, b: &Marginal, pearson: f64) -> Result<f64, [f64; 2]> {
     if pearson == 0.0 || a.sd == 0.0 || b.sd == 0.0 {
         return Ok(pearson);
     }
-    let series =
-        |rho: f64| a.coefficients.iter().zip(&b.coefficients).rev().fold(0.0, |sum, (x, y)| (sum + x * y) * rho);
+    let series = |rho: f64| pearson_coefficient(a, b, rho);
     let limit = |sign: f64| {
         if a.is_complete() || b.is_complete() {
             return series(sign);

@@ -56,6 +56,10 @@ impl<'g> Family<'g> for Normal<'g> {
     fn nature(&self) -> Nature {
         Nature::Normal
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        Some([self.mean, self.sd])
+    }
 }
 
 struct Lognormal<'g>(Normal<'g>);
@@ -75,5 +79,14 @@ impl<'g> Family<'g> for Lognormal<'g> {
 
     fn draw(&self, noise: &Noise<'g>) -> Term<'g> {
         self.0.draw(noise).exp()
+    }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let mean = (self.0.mean + self.0.sd.square() / 2.0).exp();
+        Some([mean, mean * self.0.sd.square().exp_m1().sqrt()])
+    }
+
+    fn refitted(&self, moments: Arguments<'g>) -> Option<Checked<Law<'g>>> {
+        Some(lognormal(&moments))
     }
 }

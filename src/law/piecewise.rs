@@ -145,4 +145,13 @@ impl<'g> Family<'g> for Piecewise<'g> {
     fn nature(&self) -> Nature {
         self.nature
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let pieces = || self.lows.iter().zip(&self.highs).zip(&self.shares);
+        let zero = self.lows[0].graph().constant(0.0);
+        let mean = pieces().fold(zero, |sum, ((&low, &high), &share)| sum + share * (low + high) / 2.0);
+        let spread =
+            |low: Term<'g>, high: Term<'g>| ((low + high) / 2.0 - mean).square() + (high - low).square() / 12.0;
+        Some([mean, pieces().fold(zero, |sum, ((&low, &high), &share)| sum + share * spread(low, high)).sqrt()])
+    }
 }

@@ -53,6 +53,10 @@ impl<'g> Family<'g> for Uniform<'g> {
     fn ln_density(&self, x: Term<'g>) -> Term<'g> {
         supported(self.contains(x), -self.width().ln())
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        Some([self.min + self.width() / 2.0, self.width() / 12f64.sqrt()])
+    }
 }
 
 struct Triangular<'g> {
@@ -93,5 +97,10 @@ impl<'g> Family<'g> for Triangular<'g> {
         let place = self.range.level_at(x);
         let height = self.is_rising(place).select(place.below() / self.peak.below(), place.above() / self.peak.above());
         (2.0 * height).ln() + self.range.ln_density(x)
+    }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let (peak, width) = (self.peak.below(), self.range.width());
+        Some([self.range.min + width * (1.0 + peak) / 3.0, width * ((1.0 - peak * (1.0 - peak)) / 18.0).sqrt()])
     }
 }

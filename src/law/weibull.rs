@@ -87,4 +87,14 @@ impl<'g> Family<'g> for Power<'g> {
             Tail::Heavy => supported(x.greater(0.0), ln_density),
         }
     }
+
+    fn moments(&self) -> Option<[Term<'g>; 2]> {
+        let exponent = 1.0 / self.shape;
+        let mean = self.scale * (1.0 + exponent).ln_gamma().exp().provided(exponent.greater(-0.5));
+        Some([mean, mean * ln_moment_ratio(exponent).exp_m1().sqrt()])
+    }
+
+    fn refitted(&self, moments: Arguments<'g>) -> Option<Checked<Law<'g>>> {
+        Some(power(&moments, self.tail))
+    }
 }

@@ -11,7 +11,7 @@ use crate::math::simd::Simd;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Samples drawn so far in the current piece of work.
+    /// Samples drawn, or searches ended, so far in the current piece of work.
     pub done: u64,
     /// How many it is likely to take, which may change as the estimate settles.
     pub expected: u64,

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::Description;
+use crate::math::digits::grouped;
 use crate::math::normal::{normal_cdf, normal_quantile};
 use crate::syntax::{Method, Target};
 
@@ -19,6 +20,9 @@ pub struct Outcome {
     pub method: &'static str,
     pub seed: u64,
     pub evaluations: u64,
+    /// Those of the evaluations that are plain samples behind the figures.
+    #[serde(skip)]
+    pub samples: u64,
     /// The most samples that were allowed, where their number was not fixed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_samples: Option<u64>,
@@ -34,9 +38,54 @@ pub struct Outcome {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub verdict: Option<Verdict>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub solution: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solution_ci95: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub design_points: Vec<PointReport>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sorm: Option<SecondOrder>,
+    /// dβ by each parameter.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub sensitivity: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub moment_sensitivity: IndexMap<String, ByMoments>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub outputs: IndexMap<String, Description>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sweep: Vec<Outcome>,
+}
+
+/// A design point, with each column by variable.
+#[derive(Clone, Debug, Serialize)]
+pub struct PointReport {
+    pub beta: f64,
+    /// Of pf.
+    pub share: f64,
+    pub x: IndexMap<String, f64>,
+    pub u: IndexMap<String, f64>,
+    pub alpha: IndexMap<String, f64>,
+    pub importance: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub characteristic: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub partial_factors: IndexMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curvatures: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SecondOrder {
+    pub breitung: Option<f64>,
+    pub hohenbichler: Option<f64>,
+    pub tvedt: Option<f64>,
+}
+
+/// dβ by a variable's mean, and by its standard deviation.
+#[derive(Clone, Debug, Serialize)]
+pub struct ByMoments {
+    pub mean: f64,
+    pub sd: f64,
 }
 
 /// From the best to the worst.
@@ -73,6 +122,50 @@ impl Outcome {
     pub fn set_pf(&mut self, pf: f64) {
         self.pf = Some(pf);
         self.beta = Some(0.0 - normal_quantile(pf));
+    }
+
+    pub fn set_exact_pf(&mut self, pf: f64) {
+        self.set_pf(pf);
+        self.ci95 = Some([pf, pf]);
+    }
+
+    /// Takes back the figures that a bad status has discredited.
+    pub fn withdraw(&mut self) {
+        (self.pf, self.beta) = (None, None);
+        self.sensitivity.clear();
+        self.moment_sensitivity.clear();
+    }
+
+    /// By the interval where there is one, and otherwise by beta.
+    pub fn judge(&mut self, target: Option<Target>) {
+        let Some(target) = target else { return };
+        let is_usable = self.status != Status::Undefined && !self.partial;
+        let verdict = match (
+            self.ci95.filter(|_| is_usable),
+            self.beta.filter(|_| is_usable && self.status == Status::Ok),
+            target,
+        ) {
+            (Some(interval), ..) => Verdict::of(interval, target),
+            (None, Some(beta), Target::Beta(least)) if beta >= least - 1e-9 => Verdict::Met,
+            (None, Some(beta), _) => Verdict::of([normal_cdf(-beta); 2], target),
+            (None, None, _) => Verdict::Undecided,
+        };
+        if verdict == Verdict::Undecided && is_usable && self.ci95.is_some() {
+            self.warn(
+                "undecided",
+                format!("after {} samples the target still lies inside the interval of pf", grouped(self.evaluations)),
+            );
+        }
+        (self.target, self.verdict) = (Some(target), Some(verdict));
+    }
+
+    /// Takes over the outputs that were sampled apart.
+    pub fn add_outputs(&mut self, sampled: Outcome) {
+        self.status = self.status.max(sampled.status);
+        self.partial |= sampled.partial;
+        self.evaluations += sampled.evaluations;
+        self.warnings.extend(sampled.warnings);
+        self.outputs = sampled.outputs;
     }
 
     pub fn warn(&mut self, code: &'static str, message: impl Into<String>) {

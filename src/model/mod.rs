@@ -10,7 +10,7 @@ mod uses;
 
 use std::path::Path;
 
-pub use lower::{Lowering, Setting, Space};
+pub use lower::{Lowering, Needed, Setting, Space};
 pub use scope::{EntryId, Namespace};
 
 use crate::syntax::{Analysis, Correlation, Problem, Sources};

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::lower::{built_in_names, is_built_in};
 use super::scope::{EntryId, Namespace, ScopeId};
 use super::{Model, limits};
-use crate::syntax::{Domain, Expr, ExprKind, Name, Problem, Role, Span};
+use crate::syntax::{Characteristic, Domain, Expr, ExprKind, Name, Problem, Role, Span};
 
 /// How much of a long loop a message shows.
 const SHOWN_LINKS: usize = 12;
@@ -21,7 +21,12 @@ impl Model {
                 Role::Function { parameters } => {
                     search.locals.extend(parameters.iter().map(|name| name.value.as_str()))
                 }
-                Role::Variable { count: Some(count) } => search.visit(count),
+                Role::Variable { count, characteristic } => {
+                    count
+                        .iter()
+                        .chain(characteristic.iter().map(Characteristic::expr))
+                        .for_each(|expr| search.visit(expr));
+                }
                 _ => {}
             }
             search.visit(&definition.body);

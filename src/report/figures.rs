@@ -39,6 +39,11 @@ pub fn beta_interval(outcome: &Outcome) -> Option<String> {
     (high - low).is_finite().then(|| range(low, high))
 }
 
+pub fn solution(outcome: &Outcome) -> Option<String> {
+    let value = *outcome.solution.values().next()?;
+    Some(outcome.solution_ci95.map_or(significant(value, 5), |[low, high]| supported(value, (high - low) / 4.0)))
+}
+
 pub fn target(target: Target) -> String {
     match target {
         Target::Pf(pf) => format!("pf ≤ {}", plain(pf)),
@@ -94,7 +99,7 @@ fn beta_bounds([low, high]: [f64; 2]) -> [f64; 2] {
     [-normal_quantile(high), -normal_quantile(low)]
 }
 
-fn range(low: f64, high: f64) -> String {
+pub fn range(low: f64, high: f64) -> String {
     let error = (high - low) / 4.0;
     format!("{} to {}", supported(low, error), supported(high, error))
 }

@@ -1,6 +1,7 @@
 //! Results and problems as people and programs read them. Nothing here computes or prints.
 
 mod csv;
+mod design;
 mod diagnostic;
 mod figures;
 mod layout;
@@ -92,7 +93,7 @@ impl Report {
             if let Some(definition) = entry.definition.as_ref().filter(|_| entry.is_parameter() || entry.is_variable())
             {
                 let written = sources.text_at(plan.set.get(&id).copied().unwrap_or(&definition.body).span);
-                inputs.push((entry.name.clone(), if plan.is_swept(id) { "swept" } else { written }.to_owned()));
+                inputs.push((entry.name.clone(), plan.varies(id).unwrap_or(written).to_owned()));
             }
         }
         let failure = plan.analysis.failure.as_ref().map(|event| match sources.text_at(event.span) {

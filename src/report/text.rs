@@ -2,8 +2,8 @@
 
 use super::figures::{self, MISSING};
 use super::layout::{bars, one_line, shortened, table};
-use super::{Report, Section};
-use crate::math::digits::{grouped, plain, short};
+use super::{Report, Section, design};
+use crate::math::digits::{grouped, plain, short, significant};
 use crate::method::{Description, Outcome, Status, Summary};
 
 const SHOWN_INPUTS: usize = 40;
@@ -19,9 +19,16 @@ pub fn render(report: &Report) -> String {
     let mut shown_inputs = Vec::new();
     for (name, section) in &report.analyses {
         let outcome = &section.outcome;
-        blocks.push(format!("{}\n{}", title(name, outcome), table(2, &headline(section))));
+        blocks.push(format!("{}\n{}", title(name, outcome), table(2, &headline(report, section))));
         if outcome.sweep.is_empty() {
-            blocks.extend(outputs(report, outcome));
+            blocks.extend(
+                [
+                    design::design_points(report, outcome),
+                    design::sensitivities(report, outcome),
+                    outputs(report, outcome),
+                ]
+                .concat(),
+            );
         } else {
             blocks.push(sweep(report, &outcome.sweep));
         }
@@ -36,19 +43,28 @@ pub fn render(report: &Report) -> String {
 
 fn title(name: &str, outcome: &Outcome) -> String {
     let partial = if outcome.partial { " (PARTIAL)" } else { "" };
-    let samples = outcome.rows().iter().map(|row| row.evaluations).max().unwrap_or(0);
-    let work = match samples {
-        0 => "no samples".to_owned(),
-        1 => "1 sample".to_owned(),
-        _ if outcome.rows().iter().any(|row| row.evaluations < samples) => {
-            format!("up to {} samples a row", grouped(samples))
-        }
-        _ => format!("{} samples", grouped(samples)),
+    let (method, is_sampled) = match outcome.method {
+        "mc" => ("Monte Carlo", true),
+        "fosm" => ("FOSM", false),
+        "form" => ("FORM", false),
+        "sorm" => ("SORM", false),
+        other => (other, true),
     };
-    format!("Analysis {}{partial}: Monte Carlo, {work}, seed {}", one_line(name), outcome.seed)
+    let most = outcome.rows().iter().map(|row| row.evaluations).max().unwrap_or(0);
+    let noun = if outcome.method == "mc" { "sample" } else { "evaluation" };
+    let work = match most {
+        1 => format!("1 {noun}"),
+        _ if outcome.rows().iter().any(|row| row.evaluations < most) => {
+            format!("up to {} {noun}s a row", grouped(most))
+        }
+        _ => format!("{} {noun}s", grouped(most)),
+    };
+    let seed =
+        if is_sampled || !outcome.outputs.is_empty() { format!(", seed {}", outcome.seed) } else { String::new() };
+    format!("Analysis {}{partial}: {method}, {work}{seed}", one_line(name))
 }
 
-fn headline(section: &Section) -> Vec<Vec<String>> {
+fn headline(report: &Report, section: &Section) -> Vec<Vec<String>> {
     let outcome = &section.outcome;
     let mut rows = Vec::new();
     let mut row = |name: &str, value: String| rows.push(vec![name.to_owned(), value]);
@@ -64,6 +80,25 @@ fn headline(section: &Section) -> Vec<Vec<String>> {
             row("pf", with_interval(figures::pf(outcome), figures::pf_interval(outcome)));
             row("beta", with_interval(figures::beta(outcome), figures::beta_interval(outcome)));
         }
+    }
+    if let Some(sorm) = &outcome.sorm {
+        let [breitung, hohenbichler, tvedt] =
+            [sorm.breitung, sorm.hohenbichler, sorm.tvedt].map(|pf| pf.map_or(MISSING.into(), |pf| significant(pf, 3)));
+        row("formulas", format!("Breitung {breitung}, Hohenbichler {hohenbichler}, Tvedt {tvedt}"));
+    }
+    for name in outcome.solution.keys() {
+        let value = format!(
+            "{name} = {} {}",
+            figures::solution(outcome).unwrap_or_default(),
+            one_line(report.unit(name).unwrap_or_default())
+        );
+        row(
+            "solution",
+            with_interval(
+                value.trim_end().to_owned(),
+                outcome.solution_ci95.map(|[low, high]| figures::range(low, high)),
+            ),
+        );
     }
     if let Some((target, verdict)) = outcome.target.zip(outcome.verdict) {
         row("target", format!("{}: {}", figures::target(target), figures::verdict(verdict)));
@@ -131,6 +166,9 @@ fn sweep(report: &Report, rows: &[Outcome]) -> String {
     };
     for name in rows[0].at.keys() {
         column(with_unit(report, name), &|row| Some(plain(row.at[name])));
+    }
+    if let Some(name) = rows.iter().find_map(|row| row.solution.keys().next()) {
+        column(with_unit(report, name), &figures::solution);
     }
     column("pf".into(), &|row| (row.pf.is_some() || row.ci95.is_some()).then(|| figures::pf(row)));
     column("95 % interval".into(), &figures::pf_interval);

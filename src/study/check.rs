@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Plan;
+use super::plan::{Case, Parts};
 use crate::eval::Program;
 use crate::graph::{Fragment, Graph, Input, Point, Term};
 use crate::law::Nature;
@@ -34,9 +35,12 @@ pub fn check_definitions(model: &Model) -> Vec<Problem> {
 
 pub fn check_plan(plan: &Plan) -> Result<Vec<Lint>, Vec<Problem>> {
     let graph = Graph::default();
-    let lints = negative_arguments(plan, &plan.question(&graph, Space::Standard, 0)?);
+    let lints = negative_arguments(plan, &plan.question(&graph, Space::Standard, Case::default(), Parts::Both)?);
     for row in (1..plan.row_count()).rev().take(1 + NODES_IN_SWEEP / (graph.size() + 100)) {
-        plan.question(&Graph::default(), Space::Sampling, row)?;
+        plan.question(&Graph::default(), Space::Sampling, Case { row, trial: None }, Parts::Both)?;
+    }
+    for &end in plan.analysis.solve.iter().flat_map(|solve| &solve.within) {
+        plan.question(&Graph::default(), Space::Sampling, Case { row: 0, trial: Some(end) }, Parts::Both)?;
     }
     Ok(lints)
 }
@@ -79,7 +83,8 @@ fn negative_arguments(plan: &Plan, question: &Question) -> Vec<Lint> {
         let undefined = Undefined::trace(terms[term], &Point::new(&[terms[term]], scores), &question.variables);
         let name = name_of(moved).unwrap_or_default();
         if undefined.has_negative_argument && undefined.involves(name) && warned.insert(name.split('[').next()) {
-            let equation = undefined.origin.as_ref().and_then(|origin| plan.model.value_named(origin));
+            let equation =
+                undefined.origin.as_ref().and_then(|origin| plan.model.value_named(origin.split('[').next()?));
             let span = equation.map_or(plan.analysis.name.span, |entry| plan.model.entry(entry).written.span);
             let message = format!(
                 "`{name}` is unbounded, and within {PROBE_SCORE} standard deviations makes an argument negative: {undefined}"

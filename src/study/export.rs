@@ -7,16 +7,22 @@ use crate::graph::{Graph, Term};
 use crate::math::simd::Simd;
 use crate::method::{Outcome, Sampler};
 use crate::model::Space;
+use crate::syntax::Method;
 
 use super::Plan;
+use super::plan::{Case, Parts};
 
 /// One line a sample: the swept values, the variables, the outputs, and 1 where it fails.
 pub fn write_samples(plan: &Plan, outcome: &Outcome, simd: Simd, out: &mut dyn Write) -> io::Result<()> {
+    if outcome.rows().iter().any(|row| row.method != Method::Mc.name()) {
+        return Err(io::Error::other("only the method `mc` has plain samples"));
+    }
     let mut header = None;
     for (row, outcome) in outcome.rows().iter().enumerate() {
-        let graph = Graph::default();
-        let question =
-            plan.question(&graph, Space::Sampling, row).map_err(|_| io::Error::other("the model has errors"))?;
+        let (graph, case) = (Graph::default(), Case { row, trial: outcome.solution.values().next().copied() });
+        let question = plan
+            .question(&graph, Space::Sampling, case, Parts::Both)
+            .map_err(|_| io::Error::other("the model has errors"))?;
         let swept = plan.swept_values(row).map(|(name, value)| (name.to_owned(), graph.constant(value)));
         let variables = question.variables.into_iter().map(|variable| (variable.name, variable.value));
         let mut columns: indexmap::IndexMap<_, _> = swept.chain(variables).chain(question.outputs).collect();
@@ -41,8 +47,8 @@ fn write_rows(terms: &[Term], outcome: &Outcome, simd: Simd, out: &mut dyn Write
     let mut scratch = sampler.scratch();
     let mut block = vec![Vec::new(); terms.len()];
     let (mut received, mut written) = (0, Ok(()));
-    for chunk in 0..outcome.evaluations.div_ceil(Sampler::CHUNK) {
-        sampler.draw(&mut scratch, chunk, outcome.evaluations, |column, _, values| {
+    for chunk in 0..outcome.samples.div_ceil(Sampler::CHUNK) {
+        sampler.draw(&mut scratch, chunk, outcome.samples, |column, _, values| {
             values.clone_into(&mut block[column]);
             received += 1;
             if received % terms.len() == 0 && written.is_ok() {

@@ -4,6 +4,7 @@ mod check;
 mod expect;
 mod export;
 mod plan;
+mod solve;
 
 pub use check::{Lint, check_definitions, check_plan, unused_variables};
 pub use expect::mismatches;
@@ -11,9 +12,10 @@ pub use export::write_samples;
 pub use plan::{Overrides, Plan, analyses};
 
 use crate::graph::Graph;
-use crate::method::{Machine, Outcome, mc};
+use crate::method::{Machine, Outcome, Settings, Starts, Verdict, form, fosm, mc};
 use crate::model::Space;
-use crate::syntax::Problem;
+use crate::syntax::{Method, Problem};
+use plan::{Case, Parts};
 
 /// Rows of a sweep that are sampled together share all work that does not depend on the swept values. These bound the
 /// memory that takes.
@@ -23,13 +25,55 @@ const ROWS_TOGETHER: usize = 256;
 
 pub fn run(plan: &Plan, machine: &Machine) -> Result<Outcome, Vec<Problem>> {
     let mut rows = Vec::new();
+    let mut starts = Starts::default();
     while rows.len() < plan.row_count() && (rows.is_empty() || !machine.is_interrupted()) {
-        rows.extend(run_together(plan, rows.len(), machine)?);
+        let row = rows.len();
+        match plan.analysis.solve.as_ref().zip(plan.settings.target) {
+            Some((request, target)) => rows.push(solve::solve(plan, request, target, row, &mut starts, machine)?),
+            None if is_plain(plan, &plan.settings) => rows.extend(run_together(plan, row, machine)?),
+            None => rows.push(answer(plan, &plan.settings, Case { row, trial: None }, &mut starts, machine)?),
+        }
     }
     for (row, outcome) in rows.iter_mut().enumerate() {
+        outcome.judge(plan.settings.target.filter(|_| outcome.verdict.is_none()));
         outcome.at = plan.swept_values(row).map(|(name, value)| (name.to_owned(), value)).collect();
     }
     Ok(if plan.is_sweep() { overall(plan, rows) } else { rows.swap_remove(0) })
+}
+
+/// Whether plain sampling gives the whole answer.
+fn is_plain(plan: &Plan, settings: &Settings) -> bool {
+    plan.analysis.failure.is_none() || matches!(settings.method, Method::Mc | Method::Auto)
+}
+
+/// Outputs are always described by plain sampling, whichever method finds pf.
+fn answer(
+    plan: &Plan,
+    settings: &Settings,
+    case: Case,
+    starts: &mut Starts,
+    machine: &Machine,
+) -> Result<Outcome, Vec<Problem>> {
+    let sampled = |parts| {
+        let graph = Graph::default();
+        plan.question(&graph, Space::Sampling, case, parts)
+            .map(|question| mc::run(&[question], settings, machine).swap_remove(0))
+    };
+    if is_plain(plan, settings) {
+        return sampled(if settings.is_detailed { Parts::Both } else { Parts::Failure });
+    }
+    let graph = Graph::default();
+    let space = if settings.method == Method::Fosm { Space::Moments } else { Space::Standard };
+    let question = plan.question(&graph, space, case, Parts::Failure)?;
+    let event = question.failure.expect("an analysis without an event is plain");
+    let mut outcome = match settings.method {
+        Method::Fosm => fosm::run(&question, event, settings),
+        _ => form::run(&question, event, settings, starts, machine),
+    };
+    if settings.is_detailed && plan.analysis.outputs.as_ref().is_some_and(|outputs| !outputs.is_empty()) {
+        outcome.add_outputs(sampled(Parts::Outputs)?);
+    }
+    Ok(outcome)
 }
 
 fn run_together(plan: &Plan, first: usize, machine: &Machine) -> Result<Vec<Outcome>, Vec<Problem>> {
@@ -37,7 +81,7 @@ fn run_together(plan: &Plan, first: usize, machine: &Machine) -> Result<Vec<Outc
     let mut questions = Vec::new();
     let mut outputs = 0;
     for row in (first..plan.row_count()).take(ROWS_TOGETHER) {
-        let question = plan.question(&graph, Space::Sampling, row)?;
+        let question = plan.question(&graph, Space::Sampling, Case { row, trial: None }, Parts::Both)?;
         outputs += question.outputs.len();
         questions.push(question);
         if graph.size() >= NODES_TOGETHER || outputs >= OUTPUTS_TOGETHER {
@@ -60,7 +104,7 @@ fn overall(plan: &Plan, rows: Vec<Outcome>) -> Outcome {
     };
     if rows.len() < plan.row_count() || rows.iter().any(|row| row.partial) {
         overall.mark_interrupted();
-        overall.verdict = overall.verdict.map(|verdict| verdict.max(crate::method::Verdict::Undecided));
+        overall.verdict = overall.verdict.map(|verdict| verdict.max(Verdict::Undecided));
     }
     Outcome { sweep: rows, ..overall }
 }

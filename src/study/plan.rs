@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::graph::Graph;
 use crate::math::digits::plain;
 use crate::method::{Question, Settings};
-use crate::model::{EntryId, Lowering, Model, Setting, Space, limits};
-use crate::syntax::{Analysis, Element, Expr, ExprKind, Name, Operator, Problem};
+use crate::model::{EntryId, Lowering, Model, Needed, Setting, Space, limits};
+use crate::syntax::{Analysis, Element, Expr, ExprKind, Method, Name, Operator, Problem, Solve};
 
 const DEFAULT_QUANTILES: [f64; 7] = [0.001, 0.01, 0.05, 0.5, 0.95, 0.99, 0.999];
 /// AntHill's name for the safety margin.
@@ -15,6 +15,7 @@ const MARGIN: &str = "FS";
 /// What a caller wants otherwise than the file says.
 #[derive(Default)]
 pub struct Overrides {
+    pub method: Option<Method>,
     pub samples: Option<u64>,
     pub cov: Option<f64>,
     pub max_samples: Option<u64>,
@@ -28,6 +29,21 @@ pub struct Plan<'m> {
     pub settings: Settings,
     pub set: FxHashMap<EntryId, &'m Expr>,
     sweep: Vec<(EntryId, &'m str, &'m [f64])>,
+    solved: Option<EntryId>,
+}
+
+/// One set of parameter values: a row of the sweep, with a value for the parameter that is solved for.
+#[derive(Clone, Copy, Default)]
+pub struct Case {
+    pub row: usize,
+    pub trial: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parts {
+    Failure,
+    Outputs,
+    Both,
 }
 
 /// The file's analyses, in which failure is `FS < 0` unless they say otherwise. A file that has none gets `main`.
@@ -67,6 +83,7 @@ impl<'m> Plan<'m> {
             .iter()
             .filter_map(|(name, values)| Some((resolve(name)?, name.value.as_str(), values.as_slice())));
         let sweep = swept.filter(|(entry, ..)| !set.contains_key(entry)).collect();
+        let solved = analysis.solve.as_ref().and_then(|solve| resolve(&solve.parameter));
         if !problems.is_empty() || !is_whole {
             return Err(problems);
         }
@@ -74,6 +91,8 @@ impl<'m> Plan<'m> {
         let (samples, cov) =
             if is_overridden { (overrides.samples, overrides.cov) } else { (analysis.samples, analysis.cov) };
         let settings = Settings {
+            method: overrides.method.unwrap_or(analysis.method),
+            is_detailed: true,
             seed: overrides.seed.unwrap_or(analysis.seed),
             samples: samples.map(|samples| samples.min(overrides.max_samples.unwrap_or(u64::MAX))),
             cov,
@@ -82,15 +101,17 @@ impl<'m> Plan<'m> {
             target: analysis.target.as_ref().map(|target| target.value),
             on_undefined: analysis.on_undefined,
         };
-        Ok(Self { model, analysis, settings, set, sweep })
+        Ok(Self { model, analysis, settings, set, sweep, solved })
     }
 
     pub fn is_sweep(&self) -> bool {
         !self.sweep.is_empty()
     }
 
-    pub fn is_swept(&self, entry: EntryId) -> bool {
-        self.sweep.iter().any(|swept| swept.0 == entry)
+    /// What stands in place of a parameter's value where that varies.
+    pub fn varies(&self, entry: EntryId) -> Option<&'static str> {
+        let is_swept = self.sweep.iter().any(|swept| swept.0 == entry);
+        is_swept.then_some("swept").or((self.solved == Some(entry)).then_some("solved for"))
     }
 
     pub fn row_count(&self) -> usize {
@@ -114,14 +135,30 @@ impl<'m> Plan<'m> {
         self.model.in_order_of_use(&named, |_| false)
     }
 
-    pub fn question<'g>(&self, graph: &'g Graph, space: Space, row: usize) -> Result<Question<'g>, Vec<Problem>> {
+    pub fn question<'g>(
+        &self,
+        graph: &'g Graph,
+        space: Space,
+        case: Case,
+        parts: Parts,
+    ) -> Result<Question<'g>, Vec<Problem>> {
+        let Case { row, trial } = case;
         let set = self.set.iter().map(|(&entry, &value)| (entry, Setting::Written(value)));
         let swept =
             self.sweep.iter().zip(self.swept_values(row)).map(|(swept, (_, value))| (swept.0, Setting::Number(value)));
-        let mut lowering = Lowering::new(self.model, graph, space, set.chain(swept).collect());
-        let failure = self.analysis.failure.as_ref().map(|failure| lowering.event(failure));
-        let outputs: Vec<_> = self.analysis.outputs.iter().flatten().map(|output| lowering.output(output)).collect();
-        let variables = lowering.finish().map_err(|problems| self.with_row(problems, row))?;
+        let tried = self.solved.zip(trial.map(Setting::Number));
+        let mut lowering = Lowering::new(self.model, graph, space, set.chain(swept).chain(tried).collect());
+        let failure =
+            self.analysis.failure.as_ref().filter(|_| parts != Parts::Outputs).map(|failure| lowering.event(failure));
+        let outputs: Vec<_> = self
+            .analysis
+            .outputs
+            .iter()
+            .flatten()
+            .filter(|_| parts != Parts::Failure)
+            .map(|output| lowering.output(output))
+            .collect();
+        let Needed { variables, parameters } = lowering.finish().map_err(|problems| self.with_row(problems, row))?;
         // A part that is missing without a problem of its own uses a definition whose error is already reported.
         let failure = failure.map(|event| event.ok_or_else(Vec::new)).transpose()?;
         let outputs = outputs.into_iter().collect::<Option<Vec<_>>>().ok_or_else(Vec::new)?.concat();
@@ -129,7 +166,7 @@ impl<'m> Plan<'m> {
             let message = format!("{} outputs exceed the limit of {}", outputs.len(), limits::OUTPUTS);
             return Err(vec![Problem::at(self.analysis.name.span, message)]);
         }
-        Ok(Question { failure, outputs, variables })
+        Ok(Question { failure, outputs, variables, parameters })
     }
 
     fn with_row(&self, mut problems: Vec<Problem>, row: usize) -> Vec<Problem> {
@@ -151,6 +188,17 @@ fn contradictions(analysis: &Analysis) -> Vec<Problem> {
     } else if let (None, Some(target)) = (&analysis.failure, &analysis.target) {
         problems.push(Problem::at(target.span, "a `target` needs a `failure` event, or an equation for `FS`"));
     }
+    if let Some(Solve { parameter, .. }) = &analysis.solve {
+        if analysis.target.is_none() {
+            problems.push(Problem::at(parameter.span, "`solve` needs a `target` to meet"));
+        }
+        if analysis.sweep.iter().any(|(swept, _)| swept.value == parameter.value) {
+            problems.push(Problem::at(
+                parameter.span,
+                format!("`{}` cannot be both swept and solved for", parameter.value),
+            ));
+        }
+    }
     if analysis.samples.zip(analysis.max_samples).is_some_and(|(samples, most)| samples > most) {
         problems.push(Problem::at(name.span, "`samples` is greater than `max_samples`"));
     }
@@ -166,5 +214,8 @@ fn parameter(model: &Model, name: &Name) -> Result<EntryId, Option<Problem>> {
     }
     let problem = Problem::at(name.span, format!("`{}` is not a parameter", name.value))
         .related(entry.written.span, "defined here");
-    Err(entry.definition.as_ref().map(|_| problem.help("only a name under `[parameters]` can be set or swept")))
+    Err(entry
+        .definition
+        .as_ref()
+        .map(|_| problem.help("only a name under `[parameters]` can be set, swept or solved for")))
 }

@@ -42,11 +42,26 @@ pub enum Role {
     Parameter,
     Variable {
         count: Option<Expr>,
+        characteristic: Option<Characteristic>,
     },
     Equation,
     Function {
         parameters: Vec<Name>,
     },
+}
+
+/// The value of a variable that a partial safety factor refers to.
+#[derive(Clone, Debug)]
+pub enum Characteristic {
+    Value(Expr),
+    Quantile(Expr),
+}
+
+impl Characteristic {
+    pub fn expr(&self) -> &Expr {
+        let (Self::Value(expr) | Self::Quantile(expr)) = self;
+        expr
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
@@ -108,6 +123,7 @@ pub struct Analysis {
     /// Ranges are spelled out.
     pub sweep: Vec<(Name, Vec<f64>)>,
     pub target: Option<Placed<Target>>,
+    pub solve: Option<Solve>,
     pub on_undefined: Option<OnUndefined>,
     pub expect: Option<Placed<Expectation>>,
 }
@@ -128,10 +144,17 @@ impl Analysis {
             set: Vec::new(),
             sweep: Vec::new(),
             target: None,
+            solve: None,
             on_undefined: None,
             expect: None,
         }
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct Solve {
+    pub parameter: Name,
+    pub within: [f64; 2],
 }
 
 /// How a failure probability is computed.
@@ -143,17 +166,26 @@ pub enum Method {
     Auto,
     /// Plain Monte Carlo.
     Mc,
+    /// The mean-value first-order second-moment method.
+    Fosm,
+    /// The first-order reliability method.
+    Form,
+    /// The second-order reliability method.
+    Sorm,
 }
 
 impl Method {
-    const ALL: &[Self] = &[Self::Auto, Self::Mc];
-    const PLANNED: &[&str] = &["sobol", "fosm", "form", "sorm", "importance", "directional", "subset", "exact"];
+    const ALL: &[Self] = &[Self::Auto, Self::Mc, Self::Fosm, Self::Form, Self::Sorm];
+    const PLANNED: &[&str] = &["sobol", "importance", "directional", "subset", "exact"];
 
     /// The name in model files, on the command line and in results.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Mc => "mc",
+            Self::Fosm => "fosm",
+            Self::Form => "form",
+            Self::Sorm => "sorm",
         }
     }
 }

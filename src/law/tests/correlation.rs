@@ -6,7 +6,8 @@ use nalgebra::DMatrix;
 
 use super::law;
 use crate::graph::{Fragment, Graph};
-use crate::law::{Level, Marginal, copula_coefficient, factor};
+use crate::law::copula::factor;
+use crate::law::{Level, Marginal, copula_coefficient};
 
 const NORMAL: &str = "normal(mean=3 sd=2)";
 const LOGNORMAL: &str = "lognormal(mu=0 sigma=1)";
@@ -55,7 +56,7 @@ fn an_infinite_variance_has_no_coefficient() {
 fn a_singular_matrix_is_factored_and_an_impossible_one_is_not() {
     let uniform = |rho| DMatrix::from_fn(3, 3, |row, column| if row == column { 1.0 } else { rho });
     for rho in [-0.5, 0.3, 1.0] {
-        let lower = factor(&uniform(rho)).unwrap();
+        let (lower, _) = factor(&uniform(rho)).unwrap();
         assert!((&lower * lower.transpose() - uniform(rho)).amax() < 1e-14);
     }
     assert!((factor(&uniform(-0.6)).unwrap_err().smallest_eigenvalue + 0.2).abs() < 1e-12);

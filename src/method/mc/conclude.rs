@@ -5,35 +5,27 @@ use super::tally::{Counts, Tally};
 use crate::graph::Term;
 use crate::math::digits::{grouped, short};
 use crate::math::simd::Simd;
-use crate::method::{Description, Outcome, Question, Sampler, Settings, Status, Summary, Undefined, Verdict};
-use crate::syntax::{Method, OnUndefined};
+use crate::method::{Description, Outcome, Question, Sampler, Settings, Status, Summary, Undefined, Verdict, certain};
+use crate::syntax::Method;
 
 pub fn outcome(question: &Question, settings: &Settings, rule: &Stopping, tally: &Tally, simd: Simd) -> Outcome {
-    let outcome = Outcome { evaluations: tally.samples, ..Outcome::new(Method::Mc, settings.seed) };
+    let outcome =
+        Outcome { evaluations: tally.samples, samples: tally.samples, ..Outcome::new(Method::Mc, settings.seed) };
     let mut conclusion = Conclusion { question, settings, rule, tally, simd, outcome };
     conclusion.outcome.max_samples = (settings.samples.is_none() && rule.limit > 0).then_some(rule.limit);
     if !rule.is_finished(tally) {
         conclusion.outcome.mark_interrupted();
     }
     match question.failure {
-        Some(event) if event.known().is_some() => conclusion.certain_event(event),
+        Some(event) if event.known().is_some() => {
+            certain::not_random(event, question, settings, &mut conclusion.outcome)
+        }
         Some(event) if tally.samples > 0 => conclusion.random_event(event),
         _ => {}
     }
     conclusion.outputs();
 
-    let mut outcome = conclusion.outcome;
-    outcome.target = settings.target;
-    let interval = outcome.ci95.filter(|_| outcome.status != Status::Undefined && !outcome.partial);
-    outcome.verdict =
-        settings.target.map(|target| interval.map_or(Verdict::Undecided, |interval| Verdict::of(interval, target)));
-    if outcome.verdict == Some(Verdict::Undecided) && interval.is_some() {
-        outcome.warn(
-            "undecided",
-            format!("after {} samples the target still lies inside the interval of pf", grouped(tally.samples)),
-        );
-    }
-    outcome
+    conclusion.outcome
 }
 
 struct Conclusion<'a, 'g> {
@@ -46,19 +38,6 @@ struct Conclusion<'a, 'g> {
 }
 
 impl<'g> Conclusion<'_, 'g> {
-    fn certain_event(&mut self, event: Term<'g>) {
-        let pf = match (event.known().filter(|truth| !truth.is_nan()), self.settings.on_undefined) {
-            (Some(truth), _) => truth,
-            (None, Some(reading)) => f64::from(reading == OnUndefined::Fail),
-            (None, None) => {
-                return self.outcome.distrust(Status::Undefined, "undefined", self.trace(event, 0).to_string());
-            }
-        };
-        self.outcome.set_pf(pf);
-        self.outcome.ci95 = Some([pf, pf]);
-        self.outcome.warn("not_random", "the failure event depends on no random variable");
-    }
-
     fn random_event(&mut self, event: Term<'g>) {
         let failures = self.rule.failures(self.tally);
         let Failures { least, most, samples } = failures;

@@ -6,6 +6,7 @@ mod tally;
 
 use super::{Machine, Outcome, Question, Sampler, Settings};
 use stopping::Stopping;
+pub use stopping::{MOST_SAMPLES, TOLERATED_UNDEFINED, samples_for};
 use tally::{Counter, Tally};
 
 /// Answers several questions from the same samples. Each stops when it alone would have stopped.

@@ -7,7 +7,7 @@ use crate::method::{Question, Sampler, Settings, Verdict};
 use crate::syntax::OnUndefined;
 
 /// The default budget is this many samples, or fewer where they would take more operations than the next.
-const MOST_SAMPLES: u64 = 1_000_000_000;
+pub const MOST_SAMPLES: u64 = 1_000_000_000;
 const MOST_OPERATIONS: u64 = 200_000_000_000;
 /// A verdict is looked at up to fifty times, so each look must be much surer than 95 %.
 const EARLY_CONFIDENCE: f64 = 0.9999;
@@ -114,6 +114,6 @@ pub fn cov(hits: u64, samples: u64) -> f64 {
     (1.0 / hits as f64 - 1.0 / samples as f64).sqrt()
 }
 
-fn samples_for(probability: f64, cov: f64) -> u64 {
+pub fn samples_for(probability: f64, cov: f64) -> u64 {
     ((1.0 - probability) / (probability * cov * cov)).ceil() as u64
 }

@@ -2,6 +2,7 @@
 //! unrolled, so kinds and lengths are checked by the very code that builds the graph.
 
 mod builtin;
+mod coefficient;
 mod correlation;
 mod distribution;
 mod expression;
@@ -20,8 +21,8 @@ pub use builtin::{built_in_names, is_built_in};
 use super::scope::{EntryId, ScopeId};
 use super::{Model, limits};
 use crate::data::Table;
-use crate::graph::{Fragment, Graph, Origin, Term};
-use crate::law::{Marginal, Variable};
+use crate::graph::{Fragment, Graph, Origin, OriginKind, Term};
+use crate::law::{Marginal, Moments, Variable};
 use crate::math::digits::grouped;
 use crate::syntax::{Element, Expr, Problem, Role};
 use value::Value;
@@ -31,8 +32,10 @@ use value::Value;
 pub enum Space {
     /// Whatever draws each variable fastest.
     Sampling,
-    /// One independent standard normal for each variable.
+    /// One independent standard normal for each variable. Scalar parameters are handles.
     Standard,
+    /// The same, but each variable is its mean plus its standard deviation times its score.
+    Moments,
 }
 
 /// A value that an analysis or a caller gives to a parameter.
@@ -40,6 +43,11 @@ pub enum Space {
 pub enum Setting<'m> {
     Number(f64),
     Written(&'m Expr),
+}
+
+pub struct Needed<'g> {
+    pub variables: Vec<Variable<'g>>,
+    pub parameters: Vec<(String, Term<'g>)>,
 }
 
 /// Why a value could not be lowered.
@@ -66,6 +74,8 @@ pub struct Lowering<'m, 'g> {
     /// `None` while an entry is being lowered, and after it has failed.
     values: FxHashMap<EntryId, Option<Value<'g>>>,
     variables: Vec<Variable<'g>>,
+    parameters: Vec<(EntryId, Term<'g>)>,
+    moments: Moments<'g>,
     copula: correlation::Copula<'g>,
     problems: Vec<Problem>,
     defining: Option<EntryId>,
@@ -90,6 +100,8 @@ impl<'m, 'g> Lowering<'m, 'g> {
             settings,
             values: FxHashMap::default(),
             variables: Vec::new(),
+            parameters: Vec::new(),
+            moments: Moments::new(graph),
             copula: correlation::Copula::default(),
             problems: Vec::new(),
             defining: None,
@@ -127,11 +139,14 @@ impl<'m, 'g> Lowering<'m, 'g> {
         self.report(outputs.map_err(|stop| stop.at(element.name.span)))
     }
 
-    /// The variables that were needed, or all errors.
-    pub fn finish(mut self) -> Result<Vec<Variable<'g>>, Vec<Problem>> {
+    /// The variables and the handles of parameters that were needed, or all errors.
+    pub fn finish(mut self) -> Result<Needed<'g>, Vec<Problem>> {
         // A wrong setting is an error even where nothing uses it.
         self.require(&self.settings.keys().copied().collect::<Vec<_>>());
-        if self.problems.is_empty() { Ok(self.variables) } else { Err(self.problems) }
+        self.parameters.sort_by_key(|parameter| parameter.0);
+        let parameters =
+            self.parameters.iter().map(|&(entry, handle)| (self.model.entries[entry].name.clone(), handle)).collect();
+        if self.problems.is_empty() { Ok(Needed { variables: self.variables, parameters }) } else { Err(self.problems) }
     }
 
     fn at_root(&mut self, expr: &'m Expr) -> Lowered<Value<'g>> {
@@ -157,7 +172,9 @@ impl<'m, 'g> Lowering<'m, 'g> {
                 continue;
             }
             self.values.insert(entry, None);
-            let outer = self.graph.set_origin(Some(Origin { name: model.entries[entry].name.clone() }.into()));
+            let outer = self.graph.set_origin(Some(
+                Origin { name: model.entries[entry].name.clone(), kind: OriginKind::Equation }.into(),
+            ));
             let outer_entry = self.defining.replace(entry);
             let value = self.define(entry).map_err(|stop| stop.at(model.entries[entry].written.span));
             self.graph.set_origin(outer);
@@ -170,13 +187,22 @@ impl<'m, 'g> Lowering<'m, 'g> {
     fn define(&mut self, id: EntryId) -> Lowered<Value<'g>> {
         let entry = &self.model.entries[id];
         let definition = entry.definition.as_ref().ok_or(Stop::Reported)?;
-        match (&definition.role, self.settings.get(&id)) {
+        let value = match (&definition.role, self.settings.get(&id)) {
             (Role::Function { .. }, _) => Err(Stop::Reported),
             (Role::Variable { .. }, _) => self.variable(id),
             (_, Some(&Setting::Number(value))) => Ok(Value::Number(self.graph.constant(value))),
             (_, Some(&Setting::Written(expr))) => self.literal(expr),
             (_, None) => self.lower(&definition.body, &mut Context::of(entry.scope)),
-        }
+        }?;
+        let is_adjustable = entry.is_parameter() && self.space != Space::Sampling;
+        let Some(number) =
+            is_adjustable.then(|| value.number().ok()?.known()).flatten().filter(|number| number.is_finite())
+        else {
+            return Ok(value);
+        };
+        let handle = self.graph.handle(number);
+        self.parameters.push((id, handle));
+        Ok(Value::Number(handle))
     }
 
     /// A parameter's value, which may use built-in names but nothing of the model.

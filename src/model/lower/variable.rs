@@ -2,15 +2,49 @@
 
 use super::value::{Value, check_length};
 use super::{Context, Lowered, Lowering, Space, Stop, refuse};
-use crate::law::{Level, Nature, Noise, Variable};
+use crate::graph::{Origin, OriginKind};
+use crate::law::{Level, Nature, Noise, Score, Variable};
 use crate::model::EntryId;
-use crate::syntax::{Expr, Role};
+use crate::model::scope::ScopeId;
+use crate::syntax::{Characteristic, Expr, Problem, Role};
 
 impl<'m, 'g> Lowering<'m, 'g> {
     pub(super) fn variable(&mut self, entry: EntryId) -> Lowered<Value<'g>> {
         let laws = self.laws_of(entry)?;
         self.check_members(entry, &laws)?;
-        self.realise(self.model.entries[entry].name.clone(), &laws)
+        let first = self.variables.len();
+        let value = self.realise(self.model.entries[entry].name.clone(), &laws)?;
+        if let Some(Role::Variable { characteristic: Some(characteristic), .. }) = self.model.entries[entry].role() {
+            self.characterise(first, characteristic, self.model.entries[entry].scope)
+                .map_err(|stop| stop.at(characteristic.expr().span))?;
+        }
+        Ok(value)
+    }
+
+    /// Gives the variables from number `first` on their characteristic values.
+    fn characterise(&mut self, first: usize, characteristic: &'m Characteristic, scope: ScopeId) -> Lowered<()> {
+        let last = self.variables.len();
+        let given = self.lower(characteristic.expr(), &mut Context::of(scope))?;
+        let given = self.named_leaves(String::new(), &given)?;
+        if given.len() != 1 && given.len() != last - first {
+            return refuse(format!("{} characteristic values are given for {} variables", given.len(), last - first));
+        }
+        for (variable, (_, given)) in self.variables[first..last].iter_mut().zip(given.iter().cycle()) {
+            let number = given.known_number("a characteristic value")?;
+            variable.characteristic = Some(match characteristic {
+                Characteristic::Value(_) => number,
+                Characteristic::Quantile(_) if number <= 0.0 || number >= 1.0 => {
+                    return refuse("a quantile's probability lies above 0 and below 1");
+                }
+                Characteristic::Quantile(_) => {
+                    variable.law.value_at(Level::Share(given.number()?)).known().ok_or_else(|| {
+                        Problem::new("a conditional variable has no quantile of its own")
+                            .help("give the characteristic value as a number")
+                    })?
+                }
+            });
+        }
+        Ok(())
     }
 
     /// The variable's distribution, or an array of them.
@@ -22,7 +56,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
         self.each(std::slice::from_ref(&laws), &mut |_, leaf| leaf[0].law().map(|_| leaf[0].clone()))
             .map_err(|stop| stop.at(definition.body.span))?;
         match &definition.role {
-            Role::Variable { count: Some(count) } => {
+            Role::Variable { count: Some(count), .. } => {
                 self.copies(laws, count, &mut context).map_err(|stop| stop.at(count.span))
             }
             _ => Ok(laws),
@@ -49,14 +83,23 @@ impl<'m, 'g> Lowering<'m, 'g> {
         }
         let (law, work) = laws.law()?;
         self.spend(work + 8)?;
+        let kind = if law.nature().is_discrete() { OriginKind::DiscreteLaw } else { OriginKind::ContinuousLaw };
+        let outer = self.graph.set_origin(Some(Origin { name: name.clone(), kind }.into()));
         let noise = Noise { graph: self.graph, name };
-        let value = match (self.correlated_score(&noise.name), self.space) {
-            (Some(score), _) => law.value_at(Level::Score(score)),
-            (None, Space::Standard) => law.value_at(Level::Score(noise.normal())),
-            (None, Space::Sampling) => law.draw(&noise),
-        };
+        let score = self
+            .correlated_score(&noise.name)
+            .or_else(|| (self.space != Space::Sampling).then(|| Score::independent(noise.normal())));
         let is_event = law.nature() == Nature::Event;
-        self.variables.push(Variable { name: noise.name, law, value });
+        let value = match &score {
+            None => law.draw(&noise),
+            Some(score) if self.space == Space::Moments && !is_event => {
+                let [mean, sd] = self.moments.of(&law);
+                if sd.known() == Some(0.0) { mean } else { mean + sd * score.term }
+            }
+            Some(score) => law.value_at(Level::Score(score.term)),
+        };
+        self.graph.set_origin(outer);
+        self.variables.push(Variable { name: noise.name, law, value, score, characteristic: None });
         Ok(if is_event { Value::Event(value) } else { Value::Number(value) })
     }
 }

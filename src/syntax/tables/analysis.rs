@@ -6,7 +6,7 @@ use super::definitions::constant;
 use super::element::element;
 use super::{expect, sweep};
 use crate::syntax::toml::{Field, Key};
-use crate::syntax::{Analysis, Expr, Method, Name, OnUndefined, Placed, Problem, Target};
+use crate::syntax::{Analysis, Expr, Method, Name, OnUndefined, Placed, Problem, Solve, Target};
 
 /// Every key of an analysis. A new one needs a row here and a field in [`Analysis`].
 const KEYS: &[Key<Analysis>] = &[
@@ -21,11 +21,11 @@ const KEYS: &[Key<Analysis>] = &[
     ("set", |analysis, field| analysis.set = settings(field)),
     ("sweep", |analysis, field| analysis.sweep = sweep::read(field)),
     ("target", |analysis, field| analysis.target = target(field)),
+    ("solve", |analysis, field| analysis.solve = solve(field)),
     ("on_undefined", |analysis, field| analysis.on_undefined = field.choice(ON_UNDEFINED)),
     ("expect", |analysis, field| analysis.expect = expect::read(field)),
     ("given", not_available),
     ("conditional_pf", not_available),
-    ("solve", not_available),
 ];
 
 const ON_UNDEFINED: &[(&str, OnUndefined)] = &[("fail", OnUndefined::Fail), ("safe", OnUndefined::Safe)];
@@ -47,7 +47,9 @@ fn is_setting(entry: Field) -> bool {
         return true;
     }
     let has_settings = KEYS.iter().any(|key| entry.get(key.0).is_some());
-    matches!(entry.key(), "set" | "sweep" | "target" | "expect") && !has_settings && !entry.entries().is_empty()
+    matches!(entry.key(), "set" | "solve" | "sweep" | "target" | "expect")
+        && !has_settings
+        && !entry.entries().is_empty()
 }
 
 fn read(table: Field) -> Analysis {
@@ -113,4 +115,17 @@ fn target(field: Field) -> Option<Placed<Target>> {
         _ => return field.refuse(Problem::new("`target` needs exactly one of `pf` and `beta`").help(FORMS)),
     };
     Some(field.placed(target))
+}
+
+fn solve(field: Field) -> Option<Solve> {
+    if !field.is_table() {
+        return field.refuse(field.must_be("a table").help("write `solve = { for = \"d\", within = [10, 40] }`"));
+    }
+    field.allow_keys(&["for", "within"]);
+    let (name, within) = (field.require("for"), field.require("within"));
+    let parameter = name.and_then(|name| Some(name.placed(name.string()?)));
+    match within?.list_of(Field::finite_number)?[..] {
+        [low, high] if low < high => Some(Solve { parameter: parameter?, within: [low, high] }),
+        _ => field.refuse(Problem::at(within?.span(), "`within` must be two numbers, the lower first")),
+    }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::syntax::expression::check_name;
 use crate::syntax::toml::Field;
-use crate::syntax::{Definition, Document, Expr, ExprKind, Label, Problem, Role};
+use crate::syntax::{Characteristic, Definition, Document, Expr, ExprKind, Label, Problem, Role};
 
 pub fn read_parameters(document: &mut Document, table: Field) {
     define_each(document, table, parameter);
@@ -77,12 +77,22 @@ fn parameter(entry: Field) -> Option<(Role, Expr)> {
 }
 
 fn variable(entry: Field) -> Option<(Role, Expr)> {
-    let body = main_field(entry, "dist", &["dist", "count", "unit", "note"]).and_then(distribution);
+    let body = main_field(entry, "dist", &["dist", "count", "characteristic", "unit", "note"]).and_then(distribution);
     let count = match entry.get("count") {
         Some(field) => Some(count(field)?),
         None => None,
     };
-    Some((Role::Variable { count }, body?))
+    let characteristic = entry.get("characteristic").and_then(characteristic);
+    Some((Role::Variable { count, characteristic }, body?))
+}
+
+fn characteristic(field: Field) -> Option<Characteristic> {
+    let value = |field: Field| if field.is_text() { field.expression() } else { constant(field) };
+    if !field.is_table() {
+        return value(field).map(Characteristic::Value);
+    }
+    field.allow_keys(&["quantile"]);
+    value(field.require("quantile")?).map(Characteristic::Quantile)
 }
 
 /// The entry itself in the short form, `d = 22`, or its `main` key in the long one, `d = { value = 22 }`.

@@ -1,0 +1,196 @@
+//! The probability that a standard normal vector lies in a union of polyhedra.
+//!
+//! Inside one polyhedron the coordinates are drawn in turn, each between the bounds that the earlier ones leave (Genz
+//! 1992), tilted towards the nearest point so that the relative error stays small far in the tail (Botev 2017). A point
+//! that lies in k polyhedra counts 1/k for each (Owen, Maximov and Chertkov 2019).
+
+use nalgebra::DMatrix;
+
+use super::multipliers::multipliers;
+use super::normal::{normal_cdf, normal_quantile};
+use super::sobol::{Coordinate, polynomials};
+use super::vector::{Sparse, add_scaled, dot, extend_basis};
+
+const MOST_POINTS: usize = 1 << 14;
+const LEAST_POINTS: usize = 1 << 5;
+const OPERATIONS: usize = 1 << 25;
+/// Up to this many faces, the space is first cut down to the one that they span.
+const FEW_FACES: usize = 200;
+/// The thickness of the layer that stands for a face.
+const SKIN: f64 = 1e-6;
+
+/// The points u with `normal · u ≥ offset`, for a unit normal.
+#[derive(Clone, Debug)]
+pub struct HalfSpace {
+    pub normal: Vec<f64>,
+    pub offset: f64,
+}
+
+pub struct Union {
+    polyhedra: Vec<Vec<HalfSpace>>,
+    sparse: Vec<Vec<(Sparse, f64)>>,
+    /// Quasi-random numbers, a row for each point: uniform ones for the bounded coordinates, and normal ones for all.
+    points: Vec<(Vec<f64>, Vec<f64>)>,
+}
+
+impl Union {
+    /// Each polyhedron has at least one face.
+    pub fn new(mut polyhedra: Vec<Vec<HalfSpace>>) -> Self {
+        let faces = polyhedra.iter().map(Vec::len).sum::<usize>();
+        if faces <= FEW_FACES {
+            let mut basis = Vec::new();
+            polyhedra.iter().flatten().for_each(|face| _ = extend_basis(&mut basis, &face.normal));
+            polyhedra
+                .iter_mut()
+                .flatten()
+                .for_each(|face| face.normal = basis.iter().map(|axis| dot(axis, &face.normal)).collect());
+        }
+        let sparse: Vec<Vec<_>> = polyhedra
+            .iter()
+            .map(|faces| faces.iter().map(|face| (Sparse::of(&face.normal), face.offset)).collect())
+            .collect();
+        let entries: usize = sparse.iter().flatten().map(|(normal, _)| normal.0.len() + 8).sum();
+        // Counting the overlaps is a step function, which takes more points than a lone polyhedron's smooth weights.
+        let most = if polyhedra.len() > 1 { MOST_POINTS } else { MOST_POINTS / 32 };
+        let count =
+            if faces == 1 { 1 } else { 1 << (OPERATIONS / (faces * entries)).clamp(LEAST_POINTS, most).ilog2() };
+        let dimension = polyhedra[0][0].normal.len();
+        let bounded = polyhedra.iter().map(Vec::len).max().unwrap_or(0).min(dimension);
+        Self { points: points(count, bounded, if polyhedra.len() > 1 { dimension } else { 0 }), polyhedra, sparse }
+    }
+
+    /// What each polyhedron adds. The parts sum to the probability of the union.
+    pub fn parts(&self) -> Vec<f64> {
+        let part = |number: usize| self.mean(&self.polyhedra[number], number, |others| 1.0 / (1 + others) as f64);
+        (0..self.polyhedra.len()).map(part).collect()
+    }
+
+    /// How fast the probability of the union falls as one face moves outwards.
+    pub fn loss(&self, number: usize, face: usize) -> f64 {
+        let mut faces = self.polyhedra[number].clone();
+        faces.swap(0, face);
+        let lid =
+            HalfSpace { normal: faces[0].normal.iter().map(|x| -x).collect(), offset: -(faces[0].offset + SKIN / 2.0) };
+        faces[0].offset -= SKIN / 2.0;
+        faces.insert(1, lid);
+        self.mean(&faces, number, |others| f64::from(others == 0)) / SKIN
+    }
+
+    /// The integral over a polyhedron of a function of how many others, besides number `own`, hold the point.
+    fn mean(&self, faces: &[HalfSpace], own: usize, worth: impl Fn(usize) -> f64) -> f64 {
+        let stages = Stages::of(faces);
+        let mut coordinates = Vec::new();
+        let term = |(uniforms, normals): &(Vec<f64>, Vec<f64>)| {
+            let weight = stages.draw(uniforms, &mut coordinates);
+            if weight == 0.0 || self.polyhedra.len() == 1 {
+                return weight;
+            }
+            let mut point = normals.clone();
+            for (axis, coordinate) in stages.basis.iter().zip(&coordinates) {
+                add_scaled(&mut point, coordinate - dot(axis, normals), axis);
+            }
+            let holds = |faces: &Vec<(Sparse, f64)>| faces.iter().all(|(normal, offset)| normal.dot(&point) >= *offset);
+            weight
+                * worth(self.sparse.iter().enumerate().filter(|(number, faces)| *number != own && holds(faces)).count())
+        };
+        self.points.iter().map(term).sum::<f64>() / self.points.len() as f64
+    }
+}
+
+fn points(count: usize, uniforms: usize, normals: usize) -> Vec<(Vec<f64>, Vec<f64>)> {
+    let mut rows = vec![(Vec::with_capacity(uniforms), Vec::with_capacity(normals)); count];
+    let mut column = vec![0.0; count];
+    for (axis, polynomial) in polynomials().take(uniforms + normals).enumerate() {
+        Coordinate::new(polynomial, 0).fill(0, &mut column);
+        for (row, &value) in rows.iter_mut().zip(&column) {
+            if axis < uniforms { row.0.push(value) } else { row.1.push(normal_quantile(value)) }
+        }
+    }
+    rows
+}
+
+/// A polyhedron in coordinates in which each face bounds one coordinate, given the earlier ones.
+struct Stages {
+    basis: Vec<Vec<f64>>,
+    /// For each coordinate, its faces: their normals up to that coordinate, and their offsets.
+    bounds: Vec<Vec<(Vec<f64>, f64)>>,
+    tilts: Vec<f64>,
+}
+
+impl Stages {
+    fn of(faces: &[HalfSpace]) -> Self {
+        let gram =
+            DMatrix::from_fn(faces.len(), faces.len(), |row, column| dot(&faces[row].normal, &faces[column].normal));
+        let pulls = multipliers(&gram, &faces.iter().map(|face| face.offset).collect::<Vec<_>>());
+        // A thin layer must be a stage of its own, or hardly a point would fall into it. Then come the faces that bind.
+        let is_layer = |row: usize| gram.row(row).min() < -1.0 + 1e-12;
+        let mut order: Vec<_> = (0..faces.len()).collect();
+        order.sort_by(|&a, &b| is_layer(b).cmp(&is_layer(a)).then(pulls[b].total_cmp(&pulls[a])));
+
+        let mut stages = Self { basis: Vec::new(), bounds: Vec::new(), tilts: Vec::new() };
+        for face in order {
+            if extend_basis(&mut stages.basis, &faces[face].normal) {
+                stages.bounds.push(Vec::new());
+                stages.tilts.push(0.0);
+            }
+            let mut normal: Vec<_> = stages.basis.iter().map(|axis| dot(axis, &faces[face].normal)).collect();
+            let stage = normal.iter().rposition(|part| part.abs() > 1e-7).unwrap_or(0);
+            normal.truncate(stage + 1);
+            add_scaled(&mut stages.tilts[..stage], pulls[face], &normal);
+            stages.bounds[stage].push((normal, faces[face].offset));
+        }
+        stages
+    }
+
+    /// Draws the coordinates, and returns their weight.
+    fn draw(&self, uniforms: &[f64], coordinates: &mut Vec<f64>) -> f64 {
+        coordinates.clear();
+        let mut ln_weight = 0.0;
+        for ((bounds, &tilt), &uniform) in self.bounds.iter().zip(&self.tilts).zip(uniforms) {
+            let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+            for (normal, offset) in bounds {
+                let (earlier, own) = (&normal[..coordinates.len()], normal[coordinates.len()]);
+                let bound = (offset - dot(earlier, coordinates)) / own - tilt;
+                if own > 0.0 { low = low.max(bound) } else { high = high.min(bound) }
+            }
+            let (sign, from, to) = if low + high > 0.0 { (-1.0, -high, -low) } else { (1.0, low, high) };
+            let (before, share) = (normal_cdf(from), normal_cdf(to) - normal_cdf(from));
+            if share <= 0.0 {
+                return 0.0;
+            }
+            let coordinate = tilt + sign * normal_quantile(before + uniform * share).clamp(-40.0, 40.0);
+            ln_weight += libm::log(share) + tilt * (tilt / 2.0 - coordinate);
+            coordinates.push(coordinate);
+        }
+        libm::exp(ln_weight)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::normal::normal_pdf;
+
+    fn face(degrees: f64, offset: f64) -> HalfSpace {
+        HalfSpace { normal: vec![degrees.to_radians().cos(), degrees.to_radians().sin()], offset }
+    }
+
+    #[test]
+    fn independent_faces_multiply_far_in_the_tail() {
+        let exact = normal_cdf(-9.0) * normal_cdf(-12.0);
+        assert!((Union::new(vec![vec![face(20.0, 9.0), face(110.0, 12.0)]]).parts()[0] / exact - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_wedge_at_the_origin_has_the_share_of_its_angle() {
+        assert!((Union::new(vec![vec![face(0.0, 0.0), face(150.0, 0.0)]]).parts()[0] * 12.0 - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn a_union_counts_its_overlap_once() {
+        let union = Union::new(vec![vec![face(0.0, 0.5)], vec![face(90.0, 1.0)]]);
+        let exact = 1.0 - normal_cdf(0.5) * normal_cdf(1.0);
+        assert!((union.parts().iter().sum::<f64>() / exact - 1.0).abs() < 3e-4);
+        assert!((union.loss(0, 0) / (normal_pdf(0.5) * normal_cdf(1.0)) - 1.0).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,84 @@
+//! The design points together: the union of their regions, to first order.
+
+use crate::math::multinormal::{HalfSpace, Union};
+use crate::math::normal::normal_quantile;
+use crate::math::vector::distance;
+use crate::method::Outcome;
+use crate::method::standard::Space;
+use crate::method::standard::explore::NEGLIGIBLE;
+use crate::method::standard::search::DesignPoint;
+use crate::method::standard::surface::Surface;
+
+pub type Located<'a, 'g> = (&'a Surface<'g>, &'a DesignPoint);
+
+pub struct System<'a, 'g> {
+    /// Nearest first.
+    pub points: Vec<Located<'a, 'g>>,
+    pub union: Union,
+    /// What each point adds to the probability.
+    pub parts: Vec<f64>,
+    /// The regions are those of survival.
+    pub origin_fails: bool,
+}
+
+impl<'a, 'g> System<'a, 'g> {
+    /// Of the points that matter. `None` if there are none.
+    pub fn new(space: &Space<'g>, mut points: Vec<Located<'a, 'g>>, origin_fails: bool) -> Option<Self> {
+        points.sort_by(|a, b| a.1.beta().total_cmp(&b.1.beta()));
+        let polyhedron = |(surface, point): &Located| {
+            let lifted = |face: &HalfSpace| HalfSpace {
+                normal: surface.lift(&face.normal, space.dimension()),
+                offset: face.offset,
+            };
+            point.faces.iter().map(|face| lifted(&face.half_space)).collect::<Vec<_>>()
+        };
+        let alone: Vec<_> = points.iter().map(|(_, point)| point.probability()).collect();
+        let likeliest = alone.iter().copied().fold(0.0, f64::max);
+        // Many small regions can add up.
+        let least = NEGLIGIBLE * likeliest / (points.len() as f64 / 10.0).max(1.0);
+        let (mut kept, mut polyhedra): (Vec<Located>, Vec<Vec<HalfSpace>>) = Default::default();
+        for (point, _) in points.iter().zip(alone).filter(|(_, alone)| *alone > least) {
+            let faces = polyhedron(point);
+            let as_near = kept
+                .iter()
+                .zip(&polyhedra)
+                .rev()
+                .take(20)
+                .take_while(|(earlier, _)| earlier.1.beta() > point.1.beta() - 1e-6);
+            if !{ as_near }.any(|(_, earlier)| is_same(earlier, &faces)) {
+                kept.push(*point);
+                polyhedra.push(faces);
+            }
+        }
+        let union = (!kept.is_empty()).then(|| Union::new(polyhedra))?;
+        let parts = if let [(_, only)] = kept.as_slice() { vec![only.probability()] } else { union.parts() };
+        Some(Self { points: kept, union, parts, origin_fails })
+    }
+
+    /// That of the regions, which is pf unless the origin fails.
+    pub fn probability(&self) -> f64 {
+        self.parts.iter().sum::<f64>().min(1.0)
+    }
+
+    pub fn shares(&self) -> Vec<f64> {
+        self.parts.iter().map(|part| part / self.parts.iter().sum::<f64>()).collect()
+    }
+
+    pub fn pf_of(&self, probability: f64) -> f64 {
+        if self.origin_fails { 1.0 - probability } else { probability }
+    }
+
+    /// Beta keeps its precision even where pf rounds to 1.
+    pub fn set_probability(&self, outcome: &mut Outcome, probability: f64) {
+        outcome.set_pf(self.pf_of(probability));
+        if self.origin_fails {
+            outcome.beta = Some(normal_quantile(probability));
+        }
+    }
+}
+
+fn is_same(a: &[HalfSpace], b: &[HalfSpace]) -> bool {
+    a.len() == b.len()
+        && a.iter()
+            .all(|a| b.iter().any(|b| (a.offset - b.offset).abs() < 1e-6 && distance(&a.normal, &b.normal) < 1e-5))
+}

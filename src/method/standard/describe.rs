@@ -1,0 +1,95 @@
+//! Design points in terms of the variables.
+
+use indexmap::IndexMap;
+
+use super::Space;
+use super::search::DesignPoint;
+use super::surface::Surface;
+use crate::law::Variable;
+use crate::math::lanczos::eigenpairs;
+use crate::math::vector::{Sparse, add_scaled, dot, scaled, unit};
+use crate::method::Question;
+use crate::method::outcome::PointReport;
+
+/// With more entries than this in all, a point lists only the variables that take part in it.
+const MOST_ENTRIES: usize = 10_000;
+const LANCZOS_STEPS: usize = 120;
+
+pub fn describe<'g>(
+    space: &Space<'g>,
+    question: &Question<'g>,
+    points: &[(&Surface<'g>, &DesignPoint)],
+    shares: &[f64],
+    origin_fails: bool,
+) -> Vec<PointReport> {
+    let loadings: Vec<_> = question.variables.iter().map(|variable| space.loadings(variable)).collect();
+    let is_correlated = question.variables.iter().any(|variable| {
+        variable.score.as_ref().is_some_and(|score| score.weights.len() > 1 || score.weights[0].1 != 1.0)
+    }) || loadings.iter().map(|row| row.0.len()).sum::<usize>() > space.dimension();
+    let sign = if origin_fails { -1.0 } else { 1.0 };
+    let report = |((surface, point), &share): (&(&Surface, &DesignPoint), &f64)| {
+        let beta = point.beta();
+        let direction =
+            unit(&point.solution.u).filter(|_| beta > 1e-9).unwrap_or(point.faces[0].half_space.normal.clone());
+        let direction = surface.lift(&direction, space.dimension());
+        let scores: Vec<_> = loadings.iter().map(|row| row.dot(&direction)).collect();
+        let [own, pull] = if is_correlated {
+            decorrelated(&loadings, &scores, space.dimension())
+        } else {
+            [scores.clone(), scores.clone()]
+        };
+        let pull = unit(&pull).unwrap_or(pull);
+
+        let is_listed = |number: &usize| points.len() * loadings.len() <= MOST_ENTRIES || scores[*number] != 0.0;
+        let listed: Vec<_> =
+            (0..loadings.len()).filter(is_listed).map(|number| (number, &question.variables[number])).collect();
+        let at = space
+            .point(&listed.iter().map(|(_, variable)| variable.value).collect::<Vec<_>>(), &scaled(&direction, beta));
+        let column = |value: &dyn Fn(usize, &Variable<'g>) -> Option<f64>| {
+            listed
+                .iter()
+                .filter_map(|&(number, variable)| Some((variable.name.clone(), value(number, variable)? + 0.0)))
+                .collect::<IndexMap<_, _>>()
+        };
+        PointReport {
+            beta: sign * beta + 0.0,
+            share,
+            x: column(&|_, variable| at.value(variable.value)),
+            u: column(&|number, _| Some(beta * own[number])),
+            alpha: column(&|number, _| Some(-sign * own[number])),
+            importance: column(&|number, _| Some(pull[number] * pull[number])),
+            characteristic: column(&|_, variable| variable.characteristic),
+            partial_factors: column(&|number, variable| {
+                Some(partial_factor(at.value(variable.value)?, variable.characteristic?, -sign * pull[number]))
+            }),
+            curvatures: None,
+        }
+    };
+    points.iter().zip(shares).map(report).collect()
+}
+
+/// The design value is the characteristic one times the factor for an action, and over it for a resistance (EN 1990).
+/// A variable is an action if its growing in size is unfavourable.
+fn partial_factor(design: f64, characteristic: f64, alpha: f64) -> f64 {
+    if alpha * characteristic > 0.0 { characteristic / design } else { design / characteristic }
+}
+
+/// R^(-1/2) z and R⁻¹ z, for correlated scores z with the matrix R.
+///
+/// The first are the independent coordinates that lie closest to the variables themselves (Löwdin 1950), and so do not
+/// depend on their order. The second is the direction of the margin's slope by the scores (Der Kiureghian 2005).
+fn decorrelated(loadings: &[Sparse], scores: &[f64], dimension: usize) -> [Vec<f64>; 2] {
+    let product = |vector: &[f64]| {
+        let mut mixed = vec![0.0; dimension];
+        loadings.iter().zip(vector).for_each(|(row, &weight)| row.add_to(&mut mixed, weight));
+        loadings.iter().map(|row| row.dot(&mixed)).collect()
+    };
+    let pairs = eigenpairs(product, scores, LANCZOS_STEPS.min(scores.len())).unwrap_or_default();
+    [f64::sqrt, |value| value].map(|divisor| {
+        let mut result = vec![0.0; scores.len()];
+        for (value, vector) in pairs.iter().filter(|(value, _)| *value > 1e-9) {
+            add_scaled(&mut result, dot(vector, scores) / divisor(*value), vector);
+        }
+        result
+    })
+}

@@ -1,0 +1,223 @@
+//! Finds all the design points that matter: mode by mode, from the origin, from the far side of each switch, and from
+//! whatever a scan shows that the known points do not explain.
+
+use super::Space;
+use super::modes::Mode;
+use super::scan::{Sighting, rays, scan};
+use super::search::{DesignPoint, HORIZON, Search};
+use super::surface::{Pins, Surface};
+use crate::math::vector::{dot, norm, scaled, unit};
+use crate::method::Machine;
+
+/// How hard to look.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub rays: usize,
+    pub steps_along_a_ray: usize,
+    /// Starts in a row that may lead to nothing new.
+    pub patience: usize,
+    /// Operations that all further searches may take together.
+    pub operations: u64,
+}
+
+/// A point matters if it is at least this likely, relative to the nearest.
+pub const NEGLIGIBLE: f64 = 1e-4;
+const MOST_POINTS_OF_A_MODE: usize = 2_000;
+const MOST_SWITCHES: usize = 64;
+
+pub struct Survey<'g> {
+    pub searches: Vec<Search<'g>>,
+    /// Failing points that no design point explains, and from which there was no time to search.
+    pub leads: Vec<Vec<f64>>,
+    dimension: usize,
+}
+
+impl<'g> Survey<'g> {
+    /// `starts` are tried before the origin.
+    pub fn new(
+        space: &Space<'g>,
+        modes: Vec<Mode<'g>>,
+        starts: &[Vec<f64>],
+        effort: Effort,
+        machine: &Machine,
+    ) -> Self {
+        let searches = modes
+            .into_iter()
+            .filter(|mode| !mode.is_empty())
+            .map(|mode| Search::new(Surface::new(space, mode)))
+            .collect();
+        let mut survey = Self { searches, leads: Vec::new(), dimension: space.dimension() };
+        let count = survey.searches.len();
+        for (number, search) in survey.searches.iter_mut().enumerate().take_while(|_| !machine.is_interrupted()) {
+            machine.announce(number as u64, count as u64);
+            let own_starts = starts.iter().map(|start| search.surface.restrict(start)).collect::<Vec<_>>();
+            for start in own_starts.into_iter().chain([vec![0.0; search.surface.dimension()]]) {
+                search.from(&start, Pins::new());
+            }
+            machine.announce(number as u64 + 1, count as u64);
+        }
+        let curved = survey.searches.iter().filter(|search| !search.surface.is_linear).count();
+        for mode in 0..count {
+            if !survey.searches[mode].surface.is_linear && !machine.is_interrupted() {
+                survey.look_further(mode, Effort { operations: effort.operations / curved as u64, ..effort }, machine);
+            }
+        }
+        survey
+    }
+
+    /// Those that matter, nearest first, each with its mode.
+    pub fn points(&self) -> Vec<(&Surface<'g>, &DesignPoint)> {
+        let all =
+            self.searches.iter().flat_map(|search| search.points.iter().map(move |point| (&search.surface, point)));
+        let mut points: Vec<_> = all.collect();
+        points.sort_by(|a, b| a.1.beta().total_cmp(&b.1.beta()));
+        points
+    }
+
+    /// The distance of the nearest failing point that no converged search of its mode accounts for.
+    pub fn nearest_lost(&self) -> Option<f64> {
+        let is_unexplained =
+            |search: &&Search| search.points.iter().all(|point| point.beta() > search.nearest_lost + 1e-3);
+        let lost = self.searches.iter().filter(is_unexplained).map(|search| search.nearest_lost);
+        lost.filter(|&distance| distance < self.reach()).min_by(f64::total_cmp)
+    }
+
+    pub fn evaluations(&self) -> u64 {
+        self.searches.iter().map(|search| search.surface.evaluations.get()).sum()
+    }
+
+    /// Beyond this distance a point cannot matter. A narrow region is less likely than its distance suggests, so the
+    /// nearest point's own faces count.
+    fn reach(&self) -> f64 {
+        let effective = |point: &DesignPoint| point.beta() + if point.faces.len() > 1 { 2.0 } else { 0.0 };
+        let nearest =
+            self.searches.iter().flat_map(|search| &search.points).map(effective).fold(f64::INFINITY, f64::min);
+        (nearest * nearest - 2.0 * libm::log(NEGLIGIBLE)).sqrt().min(HORIZON)
+    }
+
+    fn look_further(&mut self, mode: usize, effort: Effort, machine: &Machine) {
+        let search = &mut self.searches[mode];
+        let mut budget = Budget { left: effort.operations, patience: effort.patience, misses: 0 };
+        for pins in other_outcomes(&search.surface) {
+            budget.try_from(search, &vec![0.0; search.surface.dimension()], pins);
+            budget.misses = 0;
+        }
+        let (reach, search) = (self.reach(), &mut self.searches[mode]);
+        let steps = effort.steps_along_a_ray * if reach == HORIZON { 4 } else { 1 };
+        // Points in blocks cost about a twentieth of points one by one.
+        let affordable = 20 * effort.operations as usize / (steps * search.surface.cost().max(1));
+        let rays = rays(&search.surface, effort.rays.min(affordable / 8).max(8), machine.simd);
+        let (failing, safe): (Vec<_>, Vec<_>) = scan(&search.surface, rays, reach + 1.0, steps, machine.simd)
+            .into_iter()
+            .partition(|sighting| sighting.margin < 0.0);
+        let leads = follow_failures(search, &failing, &mut budget);
+        self.leads.extend(leads.iter().map(|lead| search.surface.lift(lead, self.dimension)));
+        budget.misses = if search.points.is_empty() { 0 } else { effort.patience / 2 };
+        follow_near_misses(search, safe, &mut budget);
+    }
+}
+
+struct Budget {
+    left: u64,
+    patience: usize,
+    misses: usize,
+}
+
+impl Budget {
+    fn is_spent(&self, search: &Search) -> bool {
+        let is_endless = search.points.len() >= MOST_POINTS_OF_A_MODE
+            || search.points.iter().filter(|point| !point.is_isolated()).count() > 2;
+        is_endless || (self.left == 0 && !search.points.is_empty()) || self.misses >= self.patience
+    }
+
+    fn try_from(&mut self, search: &mut Search, start: &[f64], pins: Pins) {
+        if !self.is_spent(search) {
+            let before = search.surface.evaluations.get();
+            self.misses = if search.from(start, pins) { 0 } else { self.misses + 1 };
+            self.left = self
+                .left
+                .saturating_sub(3 * (search.surface.evaluations.get() - before) * search.surface.cost() as u64);
+        }
+    }
+}
+
+/// Each telling switch pinned to an outcome next to the one that it has at the origin, and to its outermost ones.
+fn other_outcomes(surface: &Surface) -> Vec<Pins> {
+    let outputs = surface.outputs(&vec![0.0; surface.dimension()], &Pins::new());
+    let telling = surface.switches.iter().enumerate().filter(|(_, switch)| switch.is_telling).take(MOST_SWITCHES);
+    let pins = telling.flat_map(|(number, switch)| {
+        let present = switch.outcome(outputs[surface.margins.len() + number]);
+        let mut outcomes =
+            vec![switch.outcome(f64::NEG_INFINITY), present - 1.0, present + 1.0, switch.outcome(f64::INFINITY)];
+        outcomes.dedup();
+        outcomes
+            .into_iter()
+            .filter(move |&outcome| outcome != present && switch.walls(outcome).is_some())
+            .map(move |outcome| vec![(number, outcome)])
+    });
+    pins.collect()
+}
+
+/// Searches first from the failures whose tangent planes pass nearest the origin. Returns those left untried.
+fn follow_failures(search: &mut Search, failing: &[Sighting], budget: &mut Budget) -> Vec<Vec<f64>> {
+    let surface = &search.surface;
+    let places = failing.iter().map(|sighting| scaled(&sighting.ray.dense(surface.dimension()), sighting.reach));
+    let mut places: Vec<_> = places.filter(|place| !is_explained(search, place)).collect();
+    places.sort_by(|a, b| norm(a).total_cmp(&norm(b)));
+    let graded = (budget.left as usize / (4 * surface.cost().max(1))).max(8);
+    let with_normal = |(rank, place): (usize, Vec<f64>)| {
+        let normal = (rank < graded)
+            .then(|| normal_at(surface, &place))
+            .flatten()
+            .or_else(|| unit(&place))
+            .unwrap_or(place.clone());
+        (dot(&normal, &place).abs(), normal, place)
+    };
+    let mut candidates: Vec<_> = places.into_iter().enumerate().map(with_normal).collect();
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+    let (mut tried, mut leads): (Vec<Vec<f64>>, _) = (Vec::new(), Vec::new());
+    for (_, normal, place) in candidates {
+        if is_explained(search, &place) || tried.iter().any(|earlier| dot(earlier, &normal) > 0.97) {
+            continue;
+        }
+        if budget.is_spent(search) {
+            leads.extend((budget.misses < budget.patience).then_some(place));
+        } else {
+            budget.try_from(search, &place, Pins::new());
+            tried.push(normal);
+        }
+    }
+    leads
+}
+
+/// Searches from the least margins of the rays that point away from all that is known.
+fn follow_near_misses(search: &mut Search, mut safe: Vec<Sighting>, budget: &mut Budget) {
+    safe.sort_by(|a, b| a.margin.total_cmp(&b.margin));
+    let mut seen: Vec<_> = search.points.iter().filter_map(|point| unit(&point.solution.u)).collect();
+    for sighting in safe.iter().filter(|sighting| sighting.margin.is_finite()) {
+        if budget.is_spent(search) {
+            break;
+        }
+        let ray = sighting.ray.dense(search.surface.dimension());
+        if seen.iter().all(|direction| dot(direction, &ray) < 0.5) {
+            budget.try_from(search, &scaled(&ray, sighting.reach.min(6.0)), Pins::new());
+            seen.extend(unit(&ray));
+        }
+    }
+}
+
+fn is_explained(search: &Search, place: &[f64]) -> bool {
+    let holds = |point: &DesignPoint| {
+        point.faces.iter().all(|face| dot(&face.half_space.normal, place) > face.half_space.offset - 0.02)
+    };
+    search.points.iter().any(holds)
+}
+
+/// The unit normal of the margin that has just turned negative, pointing into failure. `None` at a jump.
+fn normal_at(surface: &Surface, place: &[f64]) -> Option<Vec<f64>> {
+    let outputs = surface.outputs(place, &Pins::new());
+    let last = (0..surface.margins.len()).max_by(|&a, &b| outputs[a].total_cmp(&outputs[b]))?;
+    let slope = surface.gradient(place, &Pins::new(), &vec![(last, -1.0)]);
+    unit(&slope).filter(|_| outputs[last].abs() < 0.2 * norm(&slope))
+}

@@ -1,0 +1,169 @@
+//! An event as a union of failure modes, each of which needs all its margins to be negative.
+//!
+//! Besides `or` and `and`, this sees through `min`, `max`, `abs` and `pos` wherever the margin is monotonic in them, so
+//! `R - max(S1, S2)` has two modes.
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::{Op, Range, Term};
+
+/// Past these counts a part of the event stays whole, as one margin with kinks.
+const MOST_MODES: usize = 2_000;
+const MOST_COMBINATIONS: usize = 64;
+const MOST_MARGINS: usize = 64;
+/// How many operations may lie between a margin and the `min` or `max` that splits it.
+const DEPTH: usize = 10;
+const MOST_STEPS: usize = 200_000;
+
+pub type Mode<'g> = Vec<Term<'g>>;
+
+/// The modes in which the event holds, or else those in which it does not.
+pub fn modes<'g>(event: Term<'g>, holds: bool, ranges: &FxHashMap<Term<'g>, Range>) -> Vec<Mode<'g>> {
+    Splitter { ranges, steps: 0, events: FxHashMap::default() }.event(event, holds)
+}
+
+/// One term that is negative where a mode holds.
+pub fn margin_of<'g>(modes: &[Mode<'g>]) -> Option<Term<'g>> {
+    modes
+        .iter()
+        .map(|mode| mode.iter().copied().reduce(Term::max))
+        .collect::<Option<Vec<_>>>()?
+        .into_iter()
+        .reduce(Term::min)
+}
+
+struct Splitter<'a, 'g> {
+    ranges: &'a FxHashMap<Term<'g>, Range>,
+    steps: usize,
+    events: FxHashMap<(Term<'g>, bool), Vec<Mode<'g>>>,
+}
+
+/// A term as the least or the greatest of several.
+struct Extreme<'g> {
+    is_least: bool,
+    parts: Vec<Term<'g>>,
+}
+
+impl<'g> Splitter<'_, 'g> {
+    fn event(&mut self, event: Term<'g>, holds: bool) -> Vec<Mode<'g>> {
+        if let Some(truth) = event.known().or_else(|| self.ranges.get(&event)?.certain()) {
+            return if truth == f64::from(holds) { vec![Vec::new()] } else { Vec::new() };
+        }
+        if let Some(modes) = self.events.get(&(event, holds)) {
+            return modes.clone();
+        }
+        let (op, x) = event.parts();
+        let modes = match op {
+            Op::Not => self.event(x[0], !holds),
+            Op::And | Op::Or => {
+                let parts = operands(event, &op).into_iter().map(|part| self.event(part, holds)).collect();
+                if (op == Op::Or) == holds { any(parts) } else { all(parts) }
+            }
+            Op::If => any([(true, x[1]), (false, x[2])]
+                .map(|(side, branch)| all(vec![self.event(x[0], side), self.event(branch, holds)]))
+                .into()),
+            Op::Less | Op::LessOrEqual if holds => self.below(x[0], x[1], op == Op::LessOrEqual),
+            Op::Less | Op::LessOrEqual => self.below(x[1], x[0], op == Op::Less),
+            Op::Equal if holds => all(vec![self.below(x[0], x[1], true), self.below(x[1], x[0], true)]),
+            Op::Equal => any(vec![self.below(x[0], x[1], false), self.below(x[1], x[0], false)]),
+            _ => vec![vec![if holds { 0.5 - event } else { event - 0.5 }]],
+        };
+        self.events.insert((event, holds), modes.clone());
+        modes
+    }
+
+    /// `a < b`, or `a <= b`. The two differ where the margin has steps, so a tie is moved to the right side of zero.
+    fn below(&mut self, a: Term<'g>, b: Term<'g>, or_equal: bool) -> Vec<Mode<'g>> {
+        self.margin(a - b, or_equal)
+    }
+
+    fn margin(&mut self, margin: Term<'g>, or_equal: bool) -> Vec<Mode<'g>> {
+        let fails = |value: f64| value < 0.0 || (or_equal && value == 0.0);
+        if let Some(value) = margin.known() {
+            return if fails(value) { vec![Vec::new()] } else { Vec::new() };
+        }
+        if let Some((event, then, otherwise)) = margin.as_two_values() {
+            let sides = [(true, then), (false, otherwise)].into_iter().filter(|(_, value)| fails(*value));
+            return any(sides.map(|(side, _)| self.event(event, side)).collect());
+        }
+        match self.extreme(margin, DEPTH) {
+            Some(Extreme { is_least, parts }) => {
+                let parts = parts.into_iter().map(|part| self.margin(part, or_equal)).collect();
+                if is_least { any(parts) } else { all(parts) }
+            }
+            None => vec![vec![if or_equal { margin - f64::MIN_POSITIVE } else { margin }]],
+        }
+    }
+
+    fn extreme(&mut self, term: Term<'g>, depth: usize) -> Option<Extreme<'g>> {
+        self.steps += 1;
+        // A variable's own formula holds no failure mode.
+        if depth == 0 || self.steps > MOST_STEPS || term.known().is_some() || term.is_part_of_a_law() {
+            return None;
+        }
+        let (op, arguments) = term.parts();
+        match op {
+            Op::Min | Op::Max => return Some(Extreme { is_least: op == Op::Min, parts: operands(term, &op) }),
+            Op::Abs => return Some(Extreme { is_least: false, parts: vec![arguments[0], -arguments[0]] }),
+            _ => {}
+        }
+        (0..arguments.len()).find_map(|position| {
+            let rises = self.rises(&op, &arguments, position)?;
+            let inner = self.extreme(arguments[position], depth - 1)?;
+            self.steps += inner.parts.len();
+            let rebuilt = |part| {
+                let mut arguments = arguments.clone();
+                arguments[position] = part;
+                term.graph().apply(op.clone(), &arguments)
+            };
+            Some(Extreme { is_least: inner.is_least == rises, parts: inner.parts.into_iter().map(rebuilt).collect() })
+        })
+    }
+
+    /// Whether the operation rises or falls with one argument, over all numbers, if either is sure.
+    fn rises(&self, op: &Op, arguments: &[Term<'g>], position: usize) -> Option<bool> {
+        match (op, position) {
+            (Op::Add | Op::Cube | Op::Exp | Op::ExpM1 | Op::Sinh | Op::Tanh | Op::Atan | Op::NormalCdf, _)
+            | (Op::Subtract, 0) => Some(true),
+            (Op::Subtract | Op::Negate, _) => Some(false),
+            (Op::Multiply, _) | (Op::Divide, 0) => {
+                let other = arguments[1 - position];
+                let range =
+                    other.known().map(|value| Range::new(value, value)).or_else(|| self.ranges.get(&other).copied())?;
+                (range.low >= 0.0 || range.high <= 0.0).then_some(range.low >= 0.0)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The distinct operands of a chain of one operation.
+fn operands<'g>(term: Term<'g>, op: &Op) -> Vec<Term<'g>> {
+    let is_operand = |term: Term<'g>| term.known().is_some() || term.parts().0 != *op || term.is_part_of_a_law();
+    Term::walk_until(&term.parts().1, is_operand).into_iter().filter(|&term| is_operand(term)).collect()
+}
+
+fn any(parts: Vec<Vec<Mode<'_>>>) -> Vec<Mode<'_>> {
+    let modes = parts.concat();
+    if modes.iter().any(Vec::is_empty) {
+        return vec![Vec::new()];
+    }
+    if modes.len() > MOST_MODES { whole(&modes) } else { modes }
+}
+
+fn all(parts: Vec<Vec<Mode<'_>>>) -> Vec<Mode<'_>> {
+    parts.into_iter().fold(vec![Vec::new()], |so_far, part| {
+        let is_too_many = so_far.len().min(part.len()) > 1 && so_far.len() * part.len() > MOST_COMBINATIONS;
+        let part = if is_too_many { whole(&part) } else { part };
+        so_far.iter().flat_map(|first| part.iter().map(move |second| both(first, second))).collect()
+    })
+}
+
+fn both<'g>(first: &Mode<'g>, second: &Mode<'g>) -> Mode<'g> {
+    let mode: Mode = first.iter().chain(second.iter().filter(|margin| !first.contains(margin))).copied().collect();
+    if mode.len() > MOST_MARGINS { margin_of(&[mode]).into_iter().collect() } else { mode }
+}
+
+fn whole<'g>(modes: &[Mode<'g>]) -> Vec<Mode<'g>> {
+    vec![margin_of(modes).into_iter().collect()]
+}

@@ -1,0 +1,186 @@
+//! From a start to design points that have been checked: each lies on the surface, and no nearby point of the mode is
+//! closer to the origin, neither across a kink or jump nor along the surface.
+
+use super::curvature::extreme_bends;
+use super::sqp::{Constraint, solve};
+pub use super::sqp::{HORIZON, Solution};
+use super::surface::{Pins, Surface, Weights};
+use crate::math::multinormal::{HalfSpace, Union};
+use crate::math::normal::{ln_normal_cdf, normal_cdf};
+use crate::math::vector::{distance, dot, moved, scaled, unit};
+
+const MOST_CROSSINGS: usize = 200;
+const MOST_SADDLES: usize = 6;
+/// Points closer than this are one point.
+const SAME_POINT: f64 = 0.02;
+/// A margin that holds with more room than this, in standard deviations, takes nothing away.
+const IDLE: f64 = 5.0;
+/// Behind a jump the failure region counts as absent if it is less likely than this, relative to the near side.
+const ABSENT: f64 = 0.05;
+
+pub struct DesignPoint {
+    pub solution: Solution,
+    /// The failure region near the point, to first order.
+    pub faces: Vec<Face>,
+    /// The extreme bends, or `None` where there are no finite second derivatives.
+    pub bends: Option<Vec<(f64, Vec<f64>)>>,
+    pub is_on_jump: bool,
+}
+
+pub struct Face {
+    pub half_space: HalfSpace,
+    /// The sum of outputs that is the distance from this face, and the pins under which it is.
+    pub weights: Weights,
+    pub pins: Pins,
+}
+
+impl DesignPoint {
+    pub fn beta(&self) -> f64 {
+        self.solution.beta()
+    }
+
+    /// That of its region alone, to first order.
+    pub fn probability(&self) -> f64 {
+        match self.faces.as_slice() {
+            [face] => normal_cdf(-face.half_space.offset),
+            faces => Union::new(vec![faces.iter().map(|face| face.half_space.clone()).collect()]).parts()[0],
+        }
+    }
+
+    /// False where its neighbours on the surface are all but as near, as on a sphere.
+    pub fn is_isolated(&self) -> bool {
+        self.bends.iter().flatten().all(|(bend, _)| *bend > -1.0 + 1e-4)
+    }
+}
+
+/// The design points of one mode.
+pub struct Search<'g> {
+    pub surface: Surface<'g>,
+    pub points: Vec<DesignPoint>,
+    /// The distance of the nearest failing point from which a search did not converge.
+    pub nearest_lost: f64,
+}
+
+impl<'g> Search<'g> {
+    pub fn new(surface: Surface<'g>) -> Self {
+        Self { surface, points: Vec::new(), nearest_lost: f64::INFINITY }
+    }
+
+    /// Returns whether a new point was found.
+    pub fn from(&mut self, start: &[f64], pins: Pins) -> bool {
+        let known = self.points.len();
+        let mut starts = vec![(start.to_vec(), pins)];
+        let mut saddles = 0;
+        while let Some((start, pins)) = starts.pop() {
+            let Some((solution, beyond)) = self.across_pieces(&start, pins) else { continue };
+            if self.points.iter().any(|point| distance(&point.solution.u, &solution.u) < SAME_POINT) {
+                continue;
+            }
+            let bends = extreme_bends(&self.surface, &solution);
+            match bends.iter().flatten().next().filter(|(least, _)| *least < -1.0 - 1e-4) {
+                Some((_, downhill)) if saddles < MOST_SADDLES => {
+                    starts.extend([-0.5, 0.5].map(|side| (moved(&solution.u, side, downhill), Pins::new())));
+                    saddles += 1;
+                }
+                Some(_) => self.nearest_lost = self.nearest_lost.min(solution.beta()),
+                None => self.points.extend(self.described(solution, beyond, bends)),
+            }
+        }
+        self.points.len() > known
+    }
+
+    /// Crosses each wall that holds the point back, as long as that leads nearer. Also returns what lies beyond the
+    /// walls that remain.
+    fn across_pieces(&mut self, start: &[f64], pins: Pins) -> Option<(Solution, Vec<(Constraint, Option<Solution>)>)> {
+        let margins = self.surface.margins.len();
+        let mut best = self.solved(start, pins)?;
+        'crossing: for _ in 0..MOST_CROSSINGS {
+            let walls: Vec<_> = best
+                .constraints
+                .iter()
+                .filter(|wall| wall.output >= margins && wall.multiplier > 1e-7)
+                .cloned()
+                .collect();
+            let mut beyond = Vec::new();
+            for wall in &walls {
+                let mut pins = best.pins.clone();
+                pins.retain(|pin| walls.iter().any(|wall| wall.output == margins + pin.0));
+                pins.iter_mut()
+                    .filter(|pin| margins + pin.0 == wall.output)
+                    .for_each(|pin| pin.1 += wall.factor.signum());
+                match solve(&self.surface, &best.u, pins, &mut None) {
+                    Some(nearer) if nearer.beta() < best.beta() - 1e-7 => {
+                        best = nearer;
+                        continue 'crossing;
+                    }
+                    other => beyond.push((wall.clone(), other)),
+                }
+            }
+            return Some((best, beyond));
+        }
+        self.nearest_lost = self.nearest_lost.min(best.beta());
+        None
+    }
+
+    fn solved(&mut self, start: &[f64], pins: Pins) -> Option<Solution> {
+        let mut nearest_failure = None;
+        let solution = solve(&self.surface, start, pins, &mut nearest_failure);
+        if let (None, Some(distance)) = (&solution, nearest_failure) {
+            self.nearest_lost = self.nearest_lost.min(distance);
+        }
+        solution.filter(|solution| solution.beta() < HORIZON)
+    }
+
+    fn described(
+        &self,
+        solution: Solution,
+        beyond: Vec<(Constraint, Option<Solution>)>,
+        bends: Option<Vec<(f64, Vec<f64>)>>,
+    ) -> Option<DesignPoint> {
+        let margins = self.surface.margins.len();
+        let faces_of = |piece: &Solution| {
+            let near = piece
+                .constraints
+                .iter()
+                .filter(|constraint| constraint.output < margins && constraint.distance > -IDLE);
+            near.map(|constraint| face(piece, constraint)).collect::<Vec<_>>()
+        };
+        let mut faces = faces_of(&solution);
+        let (mut is_on_jump, mut is_stepped) = (false, false);
+        for (wall, other) in &beyond {
+            match other {
+                Some(other) if distance(&other.u, &solution.u) < 1e-4 => {
+                    // A kink: the region is the wedge between the planes of its two sides.
+                    let is_new = |new: &Face| {
+                        faces.iter().all(|old| dot(&old.half_space.normal, &new.half_space.normal) < 1.0 - 1e-10)
+                    };
+                    faces.extend(faces_of(other).into_iter().filter(is_new).collect::<Vec<_>>());
+                }
+                Some(other) if ln_normal_cdf(-other.beta()) - ln_normal_cdf(-solution.beta()) > libm::log(ABSENT) => {
+                    is_stepped = true
+                }
+                _ => {
+                    is_on_jump = true;
+                    faces.push(face(&solution, wall));
+                }
+            }
+        }
+        if is_stepped {
+            // The region goes on behind a small step, and the plane through the point stands for both sides.
+            let (beta, normal) = (solution.beta(), unit(&solution.u)?);
+            let weights = solution.weights().into_iter().map(|(output, weight)| (output, weight / beta)).collect();
+            faces = vec![Face { half_space: HalfSpace { normal, offset: beta }, weights, pins: solution.pins.clone() }];
+        }
+        (!faces.is_empty()).then_some(DesignPoint { solution, faces, bends, is_on_jump: is_on_jump || is_stepped })
+    }
+}
+
+fn face(solution: &Solution, constraint: &Constraint) -> Face {
+    let normal = scaled(&constraint.normal, -1.0);
+    let offset = constraint.distance + dot(&normal, &solution.u);
+    Face {
+        half_space: HalfSpace { normal, offset },
+        weights: vec![(constraint.output, constraint.factor)],
+        pins: solution.pins.clone(),
+    }
+}

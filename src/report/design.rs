@@ -1,0 +1,80 @@
+//! Design points and sensitivities, as text.
+
+use super::Report;
+use super::layout::{one_line, table};
+use crate::math::digits::{short, significant};
+use crate::method::{Outcome, PointReport};
+
+const SHOWN_POINTS: usize = 4;
+const SHOWN_ROWS: usize = 20;
+
+pub fn design_points(report: &Report, outcome: &Outcome) -> Vec<String> {
+    let points = &outcome.design_points;
+    let mut likeliest: Vec<_> = points.iter().zip(1..).collect();
+    likeliest.sort_by(|a, b| b.0.share.total_cmp(&a.0.share));
+    likeliest.truncate(SHOWN_POINTS);
+    likeliest.sort_by_key(|(_, number)| *number);
+    let block = |(point, number): &(&PointReport, usize)| {
+        let title = match points.len() {
+            1 => format!("Design point, at beta {:.3}", point.beta),
+            count => {
+                format!("Design point {number} of {count}, at beta {:.3}: {} of pf", point.beta, share(point.share))
+            }
+        };
+        format!("  {title}\n{}", variables(report, point))
+    };
+    likeliest.iter().map(block).collect()
+}
+
+pub fn sensitivities(report: &Report, outcome: &Outcome) -> Vec<String> {
+    let digits = if outcome.ci95.is_some() { 2 } else { 3 };
+    let per_unit = |name: &str| report.unit(name).map(|unit| format!("per {}", one_line(unit))).unwrap_or_default();
+    let by_parameter =
+        outcome.sensitivity.iter().map(|(name, &slope)| vec![name.clone(), short(slope, digits), per_unit(name)]);
+    let by_moments = outcome
+        .moment_sensitivity
+        .iter()
+        .map(|(name, slopes)| vec![name.clone(), short(slopes.mean, digits), short(slopes.sd, digits), per_unit(name)]);
+    [
+        (["Change of beta", "by value"].as_slice(), by_parameter.collect::<Vec<_>>()),
+        (&["Change of beta", "by mean", "by sd"], by_moments.collect()),
+    ]
+    .into_iter()
+    .filter(|(_, rows)| !rows.is_empty())
+    .map(|(header, rows)| listing(header, rows))
+    .collect()
+}
+
+fn variables(report: &Report, point: &PointReport) -> String {
+    let mut names: Vec<_> = point.x.keys().collect();
+    names.sort_by(|a, b| point.importance[*b].total_cmp(&point.importance[*a]));
+    let has_factors = !point.partial_factors.is_empty();
+    let row = |name: &String| {
+        let factors = [
+            point.characteristic.get(name).map(|&value| significant(value, 4)),
+            point.partial_factors.get(name).map(|factor| format!("{factor:.3}")),
+        ];
+        let figures = [
+            significant(point.x[name], 4),
+            one_line(report.unit(name).unwrap_or_default()),
+            format!("{:+.3}", (1e3 * point.alpha[name]).round() / 1e3 + 0.0),
+            share(point.importance[name]),
+        ];
+        [name.clone()].into_iter().chain(figures).chain(factors.map(Option::unwrap_or_default)).collect()
+    };
+    let header = ["", "value", "", "alpha", "importance", "characteristic", "partial factor"];
+    listing(&header[..if has_factors { 7 } else { 5 }], names.into_iter().map(row).collect())
+}
+
+/// A table whose first header is its title, cut short if it is long.
+pub fn listing(header: &[&str], mut rows: Vec<Vec<String>>) -> String {
+    let hidden = rows.len().saturating_sub(SHOWN_ROWS);
+    rows.truncate(SHOWN_ROWS);
+    rows.iter_mut().for_each(|row| row[0].insert_str(0, "  "));
+    rows.insert(0, header.iter().map(|&name| name.to_owned()).collect());
+    table(2, &rows) + &if hidden > 0 { format!("    and {hidden} more\n") } else { String::new() }
+}
+
+pub fn share(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
