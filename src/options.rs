@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use crate::math::simd::Simd;
 use crate::method::{Machine, Progress};
@@ -25,6 +26,8 @@ pub struct Options {
     pub cov: Option<f64>,
     /// Give up after this many samples.
     pub max_samples: Option<u64>,
+    /// End the run after this long, and give what it has, marked as partial.
+    pub max_time: Option<Duration>,
     /// Use this seed in place of the file's.
     pub seed: Option<u64>,
     /// Parameters by name, each with a value such as `24` or `[1, 2]`.
@@ -78,6 +81,12 @@ impl Options {
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         let pool = pool.map_err(|cause| Problem::new(format!("cannot start the threads: {cause}")))?;
-        Ok(Machine { simd, pool, interrupt: self.interrupt.clone(), watcher: self.on_progress.clone() })
+        Ok(Machine {
+            simd,
+            pool,
+            deadline: self.max_time.and_then(|time| Instant::now().checked_add(time)),
+            interrupt: self.interrupt.clone(),
+            watcher: self.on_progress.clone(),
+        })
     }
 }

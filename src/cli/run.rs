@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::time::Duration;
 
 use formica::{Assessment, Method, Model, Options};
 
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Give up after this many samples
     #[arg(long, value_name = "N", value_parser = count)]
     max_samples: Option<u64>,
+    /// End the run after this many seconds; `90s`, `5m` and `2h` are fine too
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    max_time: Option<Duration>,
     /// Use this seed in place of the file's
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -89,6 +93,7 @@ impl Arguments {
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.analysis.clone_from(&self.analysis);
+        options.max_time = self.max_time;
         options.set.clone_from(&self.set);
         (options.method, options.seed, options.threads) =
             (self.method.or(self.dump_samples.as_ref().map(|_| Method::Mc)), self.seed, self.threads);
@@ -117,6 +122,13 @@ impl Arguments {
 fn count(text: &str) -> Result<u64, String> {
     let number = text.replace('_', "").parse::<f64>().ok().filter(|number| number.fract() == 0.0 && *number >= 1.0);
     number.map(|number| number as u64).ok_or_else(|| "expected a whole number above 0, such as 1e6".into())
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let units = [("ms", 1e-3), ("s", 1.0), ("min", 60.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let seconds = units.iter().find_map(|(suffix, unit)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit));
+    let time = seconds.filter(|seconds| *seconds > 0.0).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or_else(|| "expected a time above 0, such as 30 or 5m".into())
 }
 
 fn assignment(text: &str) -> Result<(String, String), String> {

@@ -227,6 +227,7 @@ impl Op {
     pub fn cost(&self) -> usize {
         match self {
             Op::Constant(_) => 0,
+            Op::Input(_) => 4,
             Op::Root(body) => 400 * body.nodes.len(),
             Op::ByShape(inner) => 4 * inner.0.cost(),
             Op::LogGammaScore

@@ -12,10 +12,14 @@ pub fn conclude<'g>(space: &Space<'g>, question: &Question<'g>, settings: &Setti
         return true;
     }
     let Some(truth) = space.ranges[&space.event].certain() else { return false };
+    proved(truth, outcome);
+    true
+}
+
+pub fn proved(truth: f64, outcome: &mut Outcome) {
     outcome.set_exact_pf(truth);
     let how_often = if truth == 0.0 { "impossible" } else { "certain" };
     outcome.warn("proved", format!("within the bounds of the variables, failure is {how_often}"));
-    true
 }
 
 pub fn not_random<'g>(event: Term<'g>, question: &Question<'g>, settings: &Settings, outcome: &mut Outcome) {

@@ -1,7 +1,9 @@
-//! What a method runs on. Nothing here may change a result.
+//! What a method runs on. Nothing here may change a result, except by cutting it short.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use std::time::Instant;
 
 use rayon::prelude::*;
 
@@ -21,6 +23,7 @@ pub struct Machine {
     pub simd: Simd,
     pub pool: rayon::ThreadPool,
     pub interrupt: Option<Arc<AtomicBool>>,
+    pub deadline: Option<Instant>,
     pub watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -31,6 +34,7 @@ impl Machine {
 
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub fn announce(&self, done: u64, expected: u64) {

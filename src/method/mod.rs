@@ -1,14 +1,19 @@
 //! The ways to answer a question about a graph. A method sees terms and settings, never syntax or files.
 
 mod certain;
+mod directional;
+mod estimator;
 pub mod form;
 pub mod fosm;
 mod importance;
 mod machine;
 pub mod mc;
 mod outcome;
+pub mod rare;
 mod sampler;
+mod sobol;
 mod standard;
+mod subset;
 mod summary;
 mod undefined;
 
@@ -24,6 +29,8 @@ use crate::law::Variable;
 use crate::syntax::{Method, OnUndefined, Target};
 
 const DEFAULT_COV: f64 = 0.02;
+/// Under `auto`, a trial of `solve` takes at most this many plain samples.
+const PLAIN_TRIAL: u64 = 3_000_000;
 
 /// How likely an event is, and how some quantities are distributed.
 pub struct Question<'g> {
@@ -61,10 +68,19 @@ impl Settings {
     /// target.
     pub fn for_trials(&self, pf: f64) -> Self {
         let needed = self.wanted_cov().map(|cov| mc::samples_for(pf, cov)).into_iter().chain(self.samples).min();
-        let is_fixed = matches!(self.method, Method::Mc | Method::Auto)
-            && needed <= Some(self.samples.or(self.max_samples).unwrap_or(mc::MOST_SAMPLES));
+        let most = match self.method {
+            Method::Mc => self.samples.or(self.max_samples).unwrap_or(mc::MOST_SAMPLES),
+            Method::Auto => self.samples.unwrap_or(PLAIN_TRIAL.min(self.max_samples.unwrap_or(u64::MAX))),
+            _ => 0,
+        };
+        let is_fixed = needed <= Some(most);
         let (samples, cov) = if is_fixed { (needed, None) } else { (self.samples, self.cov) };
         Self { is_detailed: false, target: None, samples, cov, ..self.clone() }
+    }
+
+    /// Whether plain sampling may hand a rare event over to other methods.
+    pub fn is_free_to_choose(&self) -> bool {
+        self.method == Method::Auto && self.samples.is_none()
     }
 
     /// `None` where only the number of samples is set.

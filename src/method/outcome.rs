@@ -23,9 +23,15 @@ pub struct Outcome {
     /// Those of the evaluations that are plain samples behind the figures.
     #[serde(skip)]
     pub samples: u64,
+    /// Plain sampling has left pf to other methods.
+    #[serde(skip)]
+    pub is_open: bool,
     /// The most samples that were allowed, where their number was not fixed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_samples: Option<u64>,
+    /// What was done, in plain words.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<String>,
     pub warnings: Vec<Warning>,
     pub pf: Option<f64>,
     pub beta: Option<f64>,
@@ -45,6 +51,9 @@ pub struct Outcome {
     pub design_points: Vec<PointReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sorm: Option<SecondOrder>,
+    /// Each variable's share, from the failing samples.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub importance: IndexMap<String, f64>,
     /// dβ by each parameter.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub sensitivity: IndexMap<String, f64>,
@@ -131,7 +140,7 @@ impl Outcome {
 
     /// Takes back the figures that a bad status has discredited.
     pub fn withdraw(&mut self) {
-        (self.pf, self.beta) = (None, None);
+        (self.pf, self.beta, self.cov) = (None, None, None);
         self.sensitivity.clear();
         self.moment_sensitivity.clear();
     }
@@ -139,7 +148,8 @@ impl Outcome {
     /// By the interval where there is one, and otherwise by beta.
     pub fn judge(&mut self, target: Option<Target>) {
         let Some(target) = target else { return };
-        let is_usable = self.status != Status::Undefined && !self.partial;
+        let is_doubted = self.warnings.iter().any(|warning| matches!(warning.code, "nonlinear" | "unconfirmed" | "uneven_weights"));
+        let is_usable = self.status != Status::Undefined && !self.partial && !is_doubted;
         let verdict = match (
             self.ci95.filter(|_| is_usable),
             self.beta.filter(|_| is_usable && self.status == Status::Ok),
@@ -180,7 +190,11 @@ impl Outcome {
 
     pub fn mark_interrupted(&mut self) {
         self.partial = true;
-        self.distrust(Status::NotConverged, "interrupted", "the run was interrupted, so this result is partial");
+        self.distrust(
+            Status::NotConverged,
+            "interrupted",
+            "the run was interrupted or ran out of time, so this result is partial",
+        );
     }
 
     /// The rows of a sweep, or else the outcome itself.

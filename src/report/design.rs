@@ -6,9 +6,13 @@ use crate::math::digits::{short, significant};
 use crate::method::{Outcome, PointReport};
 
 const SHOWN_POINTS: usize = 4;
+const LEADING_VARIABLES: usize = 4;
 const SHOWN_ROWS: usize = 20;
 
 pub fn design_points(report: &Report, outcome: &Outcome) -> Vec<String> {
+    if outcome.ci95.is_some() {
+        return vec![regions(outcome), importance(outcome)];
+    }
     let points = &outcome.design_points;
     let mut likeliest: Vec<_> = points.iter().zip(1..).collect();
     likeliest.sort_by(|a, b| b.0.share.total_cmp(&a.0.share));
@@ -43,6 +47,35 @@ pub fn sensitivities(report: &Report, outcome: &Outcome) -> Vec<String> {
     .filter(|(_, rows)| !rows.is_empty())
     .map(|(header, rows)| listing(header, rows))
     .collect()
+}
+
+/// A sampler's design points only mark its regions, so each gets one line with its leading variables.
+fn regions(outcome: &Outcome) -> String {
+    let row = |point: &PointReport| {
+        let mut leading: Vec<_> = point.importance.iter().filter(|(_, share)| **share > 0.02).collect();
+        leading.sort_by(|a, b| b.1.total_cmp(a.1));
+        let values: Vec<_> = leading
+            .iter()
+            .take(LEADING_VARIABLES)
+            .map(|(name, _)| format!("{name} = {}", significant(point.x[*name], 3)))
+            .collect();
+        vec![share(point.share), format!("{:.2}", point.beta), values.join(", ")]
+    };
+    if outcome.design_points.is_empty() {
+        String::new()
+    } else {
+        listing(&["Failure regions", "beta", "design point"], outcome.design_points.iter().map(row).collect())
+    }
+}
+
+fn importance(outcome: &Outcome) -> String {
+    let mut shares: Vec<_> = outcome.importance.iter().filter(|(_, share)| **share >= 0.0005).collect();
+    shares.sort_by(|a, b| b.1.total_cmp(a.1));
+    if shares.is_empty() {
+        String::new()
+    } else {
+        listing(&["Importance"], shares.into_iter().map(|(name, &part)| vec![name.clone(), share(part)]).collect())
+    }
 }
 
 fn variables(report: &Report, point: &PointReport) -> String {

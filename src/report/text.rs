@@ -21,11 +21,12 @@ pub fn render(report: &Report) -> String {
         let outcome = &section.outcome;
         blocks.push(format!("{}\n{}", title(name, outcome), table(2, &headline(report, section))));
         if outcome.sweep.is_empty() {
+            blocks.push(outcome.steps.iter().map(|step| format!("  {step}\n")).collect());
             blocks.extend(
                 [
+                    outputs(report, outcome),
                     design::design_points(report, outcome),
                     design::sensitivities(report, outcome),
-                    outputs(report, outcome),
                 ]
                 .concat(),
             );
@@ -48,6 +49,10 @@ fn title(name: &str, outcome: &Outcome) -> String {
         "fosm" => ("FOSM", false),
         "form" => ("FORM", false),
         "sorm" => ("SORM", false),
+        "sobol" => ("Sobol's sequence", true),
+        "importance" => ("importance sampling", true),
+        "directional" => ("directional simulation", true),
+        "subset" => ("subset simulation", true),
         other => (other, true),
     };
     let most = outcome.rows().iter().map(|row| row.evaluations).max().unwrap_or(0);

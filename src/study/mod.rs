@@ -12,7 +12,7 @@ pub use export::write_samples;
 pub use plan::{Overrides, Plan, analyses};
 
 use crate::graph::Graph;
-use crate::method::{Machine, Outcome, Settings, Starts, Verdict, form, fosm, mc};
+use crate::method::{Machine, Outcome, Settings, Starts, Status, Verdict, form, fosm, mc, rare};
 use crate::model::Space;
 use crate::syntax::{Method, Problem};
 use plan::{Case, Parts};
@@ -41,7 +41,7 @@ pub fn run(plan: &Plan, machine: &Machine) -> Result<Outcome, Vec<Problem>> {
     Ok(if plan.is_sweep() { overall(plan, rows) } else { rows.swap_remove(0) })
 }
 
-/// Whether plain sampling gives the whole answer.
+/// Whether the answer starts with plain sampling.
 fn is_plain(plan: &Plan, settings: &Settings) -> bool {
     plan.analysis.failure.is_none() || matches!(settings.method, Method::Mc | Method::Auto)
 }
@@ -60,7 +60,13 @@ fn answer(
             .map(|question| mc::run(&[question], settings, machine).swap_remove(0))
     };
     if is_plain(plan, settings) {
-        return sampled(if settings.is_detailed { Parts::Both } else { Parts::Failure });
+        return follow_up(
+            plan,
+            settings,
+            case,
+            sampled(if settings.is_detailed { Parts::Both } else { Parts::Failure })?,
+            machine,
+        );
     }
     let graph = Graph::default();
     let space = if settings.method == Method::Fosm { Space::Moments } else { Space::Standard };
@@ -68,11 +74,37 @@ fn answer(
     let event = question.failure.expect("an analysis without an event is plain");
     let mut outcome = match settings.method {
         Method::Fosm => fosm::run(&question, event, settings),
-        _ => form::run(&question, event, settings, starts, machine),
+        Method::Form | Method::Sorm => form::run(&question, event, settings, starts, machine),
+        _ => rare::run(&question, event, settings, None, machine),
     };
     if settings.is_detailed && plan.analysis.outputs.as_ref().is_some_and(|outputs| !outputs.is_empty()) {
         outcome.add_outputs(sampled(Parts::Outputs)?);
     }
+    Ok(outcome)
+}
+
+/// Under `auto`, finds a pf that plain sampling has left open, or else explains the one that it found.
+fn follow_up(
+    plan: &Plan,
+    settings: &Settings,
+    case: Case,
+    mut plain: Outcome,
+    machine: &Machine,
+) -> Result<Outcome, Vec<Problem>> {
+    let is_explained = settings.is_detailed && plain.status == Status::Ok && plain.cov.is_some();
+    if !settings.is_free_to_choose() || !(plain.is_open || is_explained) {
+        return Ok(plain);
+    }
+    let graph = Graph::default();
+    let question = plan.question(&graph, Space::Standard, case, Parts::Failure)?;
+    let event = question.failure.expect("it was sampled");
+    if !plain.is_open {
+        plain.steps.push("Plain sampling was affordable, and rests on no assumption.".into());
+        rare::explain_plain(&question, event, settings, &mut plain, machine);
+        return Ok(plain);
+    }
+    let mut outcome = rare::run(&question, event, settings, Some(&plain), machine);
+    outcome.add_outputs(plain);
     Ok(outcome)
 }
 
@@ -88,7 +120,8 @@ fn run_together(plan: &Plan, first: usize, machine: &Machine) -> Result<Vec<Outc
             break;
         }
     }
-    Ok(mc::run(&questions, &plan.settings, machine))
+    let outcomes = mc::run(&questions, &plan.settings, machine).into_iter().zip(first..);
+    outcomes.map(|(plain, row)| follow_up(plan, &plan.settings, Case { row, trial: None }, plain, machine)).collect()
 }
 
 /// A sweep has the worst status and verdict of its rows.

@@ -172,11 +172,29 @@ pub enum Method {
     Form,
     /// The second-order reliability method.
     Sorm,
+    /// Randomised quasi-Monte Carlo.
+    Sobol,
+    /// Adaptive importance sampling.
+    Importance,
+    /// Directional simulation.
+    Directional,
+    /// Subset simulation.
+    Subset,
 }
 
 impl Method {
-    const ALL: &[Self] = &[Self::Auto, Self::Mc, Self::Fosm, Self::Form, Self::Sorm];
-    const PLANNED: &[&str] = &["sobol", "importance", "directional", "subset", "exact"];
+    const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Mc,
+        Self::Fosm,
+        Self::Form,
+        Self::Sorm,
+        Self::Sobol,
+        Self::Importance,
+        Self::Directional,
+        Self::Subset,
+    ];
+    const PLANNED: &[&str] = &["exact"];
 
     /// The name in model files, on the command line and in results.
     pub fn name(self) -> &'static str {
@@ -186,6 +204,10 @@ impl Method {
             Self::Fosm => "fosm",
             Self::Form => "form",
             Self::Sorm => "sorm",
+            Self::Sobol => "sobol",
+            Self::Importance => "importance",
+            Self::Directional => "directional",
+            Self::Subset => "subset",
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::system::System;
 use crate::math::digits::short;
 use crate::math::normal::normal_cdf;
+use crate::method::estimator::Estimator;
 use crate::method::importance::{Component, Drawing, Mixture};
 use crate::method::standard::Space;
 use crate::method::standard::block::Function;
@@ -84,13 +85,15 @@ fn sample(space: &Space, settings: &Settings, system: &System, samples: u64, mac
     let mixture = Mixture::new(system.points.iter().zip(system.shares()).map(component).collect(), space.dimension());
     let event = space.judged(settings.on_undefined);
     let event = Function::new(&space.axes, &[if system.origin_fails { !event } else { event }], machine.simd);
-    let mut drawing = Drawing::new(&mixture, &event, [settings.seed, 0], 0);
-    let affordable = OPERATIONS / (mixture.cost() + event.cost) as u64;
+    let mut drawing = Drawing::new(mixture, &event, [settings.seed, 0], 0);
+    let affordable = OPERATIONS / drawing.unit_cost()[0];
     drawing.reach(samples.min(affordable).max(1), machine);
     // A thin region needs more samples before it shows at all.
-    if drawing.cov() > 0.2 {
+    if drawing.estimate().cov() > 0.2 {
         drawing.reach((64 * samples).min(affordable), machine);
     }
-    let is_too_thin_to_see = drawing.sums.failures == 0 && system.probability() < 30.0 * drawing.probability(1.0);
-    (if is_too_thin_to_see { f64::NAN } else { drawing.pf() }, drawing.cov(), drawing.sums.samples)
+    let estimate = drawing.estimate();
+    let one_hit = libm::exp(estimate.ln_scale) / estimate.units as f64;
+    let is_too_thin_to_see = estimate.total == 0.0 && system.probability() < 30.0 * one_hit;
+    (if is_too_thin_to_see { f64::NAN } else { estimate.pf() }, estimate.cov(), estimate.units)
 }

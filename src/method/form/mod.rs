@@ -54,7 +54,7 @@ pub fn run<'g>(
         .iter()
         .map(|(surface, point)| space.named(&surface.lift(&point.solution.u, space.dimension())))
         .collect();
-    outcome.design_points = describe(&space, question, &system.points, &system.shares(), origin_fails);
+    outcome.design_points = describe(&space, question, &system.places(&space), origin_fails);
     system.set_probability(&mut outcome, system.probability());
     if settings.method == Method::Sorm {
         sorm::correct(&system, &mut outcome);

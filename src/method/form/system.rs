@@ -2,9 +2,10 @@
 
 use crate::math::multinormal::{HalfSpace, Union};
 use crate::math::normal::normal_quantile;
-use crate::math::vector::distance;
+use crate::math::vector::{distance, unit};
 use crate::method::Outcome;
 use crate::method::standard::Space;
+use crate::method::standard::describe::Place;
 use crate::method::standard::explore::NEGLIGIBLE;
 use crate::method::standard::search::DesignPoint;
 use crate::method::standard::surface::Surface;
@@ -62,6 +63,15 @@ impl<'a, 'g> System<'a, 'g> {
 
     pub fn shares(&self) -> Vec<f64> {
         self.parts.iter().map(|part| part / self.parts.iter().sum::<f64>()).collect()
+    }
+
+    pub fn places(&self, space: &Space) -> Vec<Place> {
+        let place = |((surface, point), share): (&Located, f64)| {
+            let direction = unit(&point.solution.u).filter(|_| point.beta() > 1e-9);
+            let direction = direction.as_ref().unwrap_or(&point.faces[0].half_space.normal);
+            Place { direction: surface.lift(direction, space.dimension()), beta: point.beta(), share }
+        };
+        self.points.iter().zip(self.shares()).map(place).collect()
     }
 
     pub fn pf_of(&self, probability: f64) -> f64 {

@@ -1,17 +1,15 @@
 //! Where the event is undefined, and whether that matters to a design-point search.
 
 use super::system::Located;
-use crate::graph::{Op, Term};
 use crate::math::digits::short;
 use crate::math::vector::{moved, scaled};
 use crate::method::mc::TOLERATED_UNDEFINED;
 use crate::method::standard::Space;
 use crate::method::standard::explore::{Effort, Survey};
-use crate::method::standard::modes::modes;
+use crate::method::standard::modes::undefined_modes;
 use crate::method::{Machine, Outcome, Question, Settings, Status, Undefined};
 use crate::syntax::OnUndefined;
 
-const MOST_CONDITIONS: usize = 32;
 /// How far to either side of a border the event is tried, in standard deviations.
 const BESIDE: f64 = 1e-3;
 
@@ -46,15 +44,16 @@ pub struct Gaps<'a, 'g> {
 
 impl<'a, 'g> Gaps<'a, 'g> {
     pub fn new(space: &'a Space<'g>, effort: Effort, machine: &Machine) -> Self {
-        let may_be_undefined = |term: &Term<'g>| space.ranges.get(term).is_some_and(|range| range.may_be_undefined);
-        let terms = if may_be_undefined(&space.event) { Term::walk(&[space.event]) } else { Vec::new() };
-        let conditions = terms
-            .into_iter()
-            .filter(may_be_undefined)
-            .filter_map(|term| outside_domain(space, term))
-            .take(MOST_CONDITIONS);
-        let modes = conditions.flat_map(|condition| modes(condition, true, &space.ranges)).collect();
-        Self { space, survey: Survey::new(space, modes, &[], Effort { rays: 16, patience: 2, ..effort }, machine) }
+        Self {
+            space,
+            survey: Survey::new(
+                space,
+                undefined_modes(space),
+                &[],
+                Effort { rays: 16, patience: 2, ..effort },
+                machine,
+            ),
+        }
     }
 
     /// Those that count as failure, and are not inside the failure region anyway.
@@ -95,19 +94,5 @@ impl<'a, 'g> Gaps<'a, 'g> {
             let before = self.space.truth_at(&before);
             (self.space.truth_at(&inside).is_nan() && !before.is_nan()).then_some(((surface, point), inside, before))
         })
-    }
-}
-
-/// The event that an operation's argument lies outside its domain, unless its range rules that out.
-fn outside_domain<'g>(space: &Space<'g>, term: Term<'g>) -> Option<Term<'g>> {
-    let (op, x) = term.parts();
-    let below = |bound: f64| (space.ranges.get(&x[0])?.low < bound).then(|| x[0].less(bound));
-    match op {
-        Op::Ln1p => below(-1.0),
-        Op::Power if x[1].known().is_some_and(|exponent| exponent.fract() == 0.0) => None,
-        _ if op.needs_positive_argument() => below(0.0),
-        Op::Asin | Op::Acos => Some(x[0].abs().greater(1.0)),
-        Op::If if x[2].known().is_some_and(f64::is_nan) => Some(!x[0]),
-        _ => None,
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::math::elementary::Exp;
 use crate::math::kernel::{Operand, map};
 use crate::math::simd::Simd;
-use crate::math::vector::{Sparse, add_scaled};
+use crate::math::vector::{Sparse, add_scaled, unit};
 use crate::method::standard::block::Block;
 
 /// A normal density with its own spread along a few axes, and one spread in all other directions. So it has few
@@ -32,6 +32,11 @@ impl Component {
     /// The standard density, moved.
     pub fn at(mean: &[f64], weight: f64) -> Self {
         Self { weight, mean: Sparse::of(mean), axes: Vec::new(), spread: 1.0 }
+    }
+
+    /// The same, with an axis that points away from the origin.
+    pub fn beside(mean: &[f64], weight: f64) -> Self {
+        Self { axes: unit(mean).map(|axis| (Sparse::of(&axis), 1.0)).into_iter().collect(), ..Self::at(mean, weight) }
     }
 
     fn squared_distance(&self) -> f64 {
@@ -87,6 +92,12 @@ impl Mixture {
         let ln_unit =
             components.iter().map(|component| 0.5 * component.squared_distance()).fold(f64::INFINITY, f64::min);
         Self { components, dimension, ln_unit }
+    }
+
+    /// Without the axes that change nothing, which only cost time.
+    pub fn plain(mut self) -> Self {
+        self.components.iter_mut().for_each(|component| component.axes.retain(|(_, sd)| *sd != component.spread));
+        self
     }
 
     /// Operations for each point that is drawn and weighed.

@@ -1,7 +1,100 @@
-//! Importance sampling.
+//! Importance sampling from a mixture that starts at the design points and learns from its own failures.
 
 mod draw;
+mod fit;
 mod mixture;
+mod particles;
 
 pub use draw::Drawing;
 pub use mixture::{Component, Mixture};
+pub use particles::{Particles, systematic};
+
+use super::Machine;
+use super::estimator::{Estimator, price};
+use super::standard::block::Function;
+use super::standard::search::DesignPoint;
+use super::standard::surface::Surface;
+use crate::math::vector::{Sparse, extend_basis};
+
+/// The share that stays with the unfitted components. It bounds the weights wherever a fit has become too narrow
+/// (Hesterberg 1995).
+const DEFENSIVE: f64 = 0.2;
+const ROUNDS: u64 = 5;
+/// A round of learning: the failing points wanted, and the operations allowed.
+const ROUND: (usize, u64) = (3_000, 300_000_000);
+const MOST_AXES: usize = 10;
+/// A milder bend needs no axis of its own.
+const NOTABLE_BEND: f64 = 0.2;
+
+impl Component {
+    /// The standard density at a design point, with axes across its faces and along its strongest bends.
+    pub fn of(surface: &Surface, point: &DesignPoint, dimension: usize, weight: f64) -> Self {
+        let mut bends: Vec<_> = point.bends.iter().flatten().filter(|(bend, _)| bend.abs() > NOTABLE_BEND).collect();
+        let strength = |bend: f64| libm::log((1.0 + bend).max(1e-3)).abs();
+        bends.sort_by(|a, b| strength(b.0).total_cmp(&strength(a.0)));
+        let mut basis = Vec::new();
+        for direction in point.faces.iter().map(|face| &face.half_space.normal).chain(bends.iter().map(|bend| &bend.1))
+        {
+            if basis.len() < MOST_AXES {
+                extend_basis(&mut basis, direction);
+            }
+        }
+        let axes = basis.iter().map(|axis| (Sparse::of(&surface.lift(axis, dimension)), 1.0)).collect();
+        Self { axes, ..Self::at(&surface.lift(&point.solution.u, dimension), weight) }
+    }
+}
+
+/// The most efficient mixture of a few rounds, with the work that they took. `guide` gives the first round its points
+/// where the start finds too few of its own.
+pub fn learn(
+    start: &Mixture,
+    guide: &Particles,
+    event: &Function,
+    streams: [u64; 2],
+    most_samples: u64,
+    machine: &Machine,
+) -> (Mixture, u64) {
+    let (mut fitted, mut best, mut samples) = (start.clone(), (start.clone(), f64::INFINITY), 0);
+    for round in 0..ROUNDS {
+        let mixture = if round == 0 { start.clone().plain() } else { defended(&fitted, start) };
+        let wanted = ROUND.0.max(8 * mixture.components.len());
+        let mut drawing = Drawing::new(mixture, event, [streams[0], streams[1] + round], wanted);
+        let affordable = (ROUND.1 / drawing.unit_cost()[0]).max(2_000).min(most_samples / ROUNDS);
+        let mut count = (2 * wanted as u64).min(affordable);
+        while drawing.estimate().units < count && !machine.is_interrupted() {
+            drawing.reach(count, machine);
+            count = if 2 * drawing.particles.points.len() < wanted { (4 * count).min(affordable) } else { count };
+        }
+        samples += drawing.estimate().units;
+        // Few effective points flatter a mixture, since its heavy weights have not come up yet.
+        let price = price(&drawing, 0.01) * (1.0 + 100.0 / drawing.estimate().effective_units());
+        let has_settled = round > 1 && price > 0.7 * best.1 && drawing.estimate().effective_units() > 300.0;
+        let teachers = if drawing.particles.effective_count() < 25.0 && round == 0 && !guide.points.is_empty() {
+            guide
+        } else {
+            &drawing.particles
+        };
+        if !teachers.points.is_empty() {
+            fitted = fitted.fitted(teachers, machine.simd);
+        }
+        if price < best.1 {
+            best = (drawing.mixture, price);
+        }
+        if has_settled {
+            break;
+        }
+    }
+    (best.0, samples)
+}
+
+fn defended(fitted: &Mixture, start: &Mixture) -> Mixture {
+    let part = |mixture: &Mixture, share: f64| {
+        mixture
+            .clone()
+            .plain()
+            .components
+            .into_iter()
+            .map(move |component| Component { weight: share * component.weight, ..component })
+    };
+    Mixture::new(part(fitted, 1.0 - DEFENSIVE).chain(part(start, DEFENSIVE)).collect(), start.dimension)
+}

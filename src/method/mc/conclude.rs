@@ -20,6 +20,9 @@ pub fn outcome(question: &Question, settings: &Settings, rule: &Stopping, tally:
         Some(event) if event.known().is_some() => {
             certain::not_random(event, question, settings, &mut conclusion.outcome)
         }
+        Some(_) if rule.has_given_up(tally) && rule.is_finished(tally) => {
+            (conclusion.outcome.is_open, conclusion.outcome.failures) = (true, Some(rule.failures(tally).least));
+        }
         Some(event) if tally.samples > 0 => conclusion.random_event(event),
         _ => {}
     }

@@ -9,6 +9,8 @@ use crate::syntax::OnUndefined;
 /// The default budget is this many samples, or fewer where they would take more operations than the next.
 pub const MOST_SAMPLES: u64 = 1_000_000_000;
 const MOST_OPERATIONS: u64 = 200_000_000_000;
+/// What plain sampling may take under `auto`: a fraction of a second.
+const PLAIN_OPERATIONS: u64 = 2_000_000_000;
 /// A verdict is looked at up to fifty times, so each look must be much surer than 95 %.
 const EARLY_CONFIDENCE: f64 = 0.9999;
 /// Undefined samples may weigh this much, relative to the failures, before they spoil the result.
@@ -20,6 +22,8 @@ pub struct Stopping<'a> {
     pub limit: u64,
     /// What the outermost quantile needs.
     pub needed_by_outputs: u64,
+    /// Under `auto`: the samples after which the event is left to other methods.
+    patience: Option<u64>,
     has_random_event: bool,
 }
 
@@ -48,11 +52,25 @@ impl<'a> Stopping<'a> {
         let outermost = settings.quantiles.iter().fold(0.5, |least: f64, &p| least.min(p).min(1.0 - p));
         let needed_by_outputs =
             settings.wanted_cov().filter(|_| has_random_output).map_or(0, |cov| samples_for(outermost, cov));
-        Self { settings, limit, needed_by_outputs, has_random_event }
+        let patience = question.failure.filter(|_| has_random_event && settings.is_free_to_choose()).map(|event| {
+            let cost: usize = Term::walk(&[event]).iter().map(|term| term.parts().0.cost()).sum();
+            (PLAIN_OPERATIONS / cost as u64).min(limit / 4)
+        });
+        Self { settings, limit, needed_by_outputs, patience, has_random_event }
     }
 
     pub fn is_finished(&self, tally: &Tally) -> bool {
-        tally.samples >= self.limit || (tally.samples >= self.needed_by_outputs && self.is_settled(tally))
+        tally.samples >= self.limit
+            || (tally.samples >= self.needed_by_outputs && (self.is_settled(tally) || self.has_given_up(tally)))
+    }
+
+    /// Under `auto`, the event is left to other methods as soon as plain sampling is clearly too slow for it.
+    pub fn has_given_up(&self, tally: &Tally) -> bool {
+        let Some((patience, cov)) = self.patience.zip(self.settings.wanted_cov()).filter(|_| tally.samples > 0) else {
+            return false;
+        };
+        let is_hopeless = samples_for(self.failures(tally).interval(0.95)[1], cov) > patience;
+        (tally.samples >= patience || is_hopeless) && !self.is_settled(tally)
     }
 
     pub fn expected_samples(&self, tally: &Tally) -> u64 {
@@ -91,7 +109,8 @@ impl<'a> Stopping<'a> {
         };
         let interval = failures.interval(EARLY_CONFIDENCE);
         // A target that is plainly met is an answer, even where pf itself is too small to measure.
-        let is_out_of_reach = self.settings.cov.is_none() && samples_for(interval[1], wanted) > self.limit;
+        let is_out_of_reach =
+            self.patience.is_none() && self.settings.cov.is_none() && samples_for(interval[1], wanted) > self.limit;
         Verdict::of(interval, target) != Verdict::Undecided && (self.is_precise(failures) || is_out_of_reach)
     }
 }

@@ -3,11 +3,9 @@
 use indexmap::IndexMap;
 
 use super::Space;
-use super::search::DesignPoint;
-use super::surface::Surface;
 use crate::law::Variable;
 use crate::math::lanczos::eigenpairs;
-use crate::math::vector::{Sparse, add_scaled, dot, scaled, unit};
+use crate::math::vector::{Sparse, add_scaled, dot, norm, scaled, unit};
 use crate::method::Question;
 use crate::method::outcome::PointReport;
 
@@ -15,11 +13,24 @@ use crate::method::outcome::PointReport;
 const MOST_ENTRIES: usize = 10_000;
 const LANCZOS_STEPS: usize = 120;
 
+/// A design point in the whole space, with its share of pf.
+pub struct Place {
+    /// A unit vector, which exists even where the point is the origin.
+    pub direction: Vec<f64>,
+    pub beta: f64,
+    pub share: f64,
+}
+
+impl Place {
+    pub fn at(u: &[f64], share: f64) -> Option<Self> {
+        Some(Self { direction: unit(u)?, beta: norm(u), share })
+    }
+}
+
 pub fn describe<'g>(
     space: &Space<'g>,
     question: &Question<'g>,
-    points: &[(&Surface<'g>, &DesignPoint)],
-    shares: &[f64],
+    points: &[Place],
     origin_fails: bool,
 ) -> Vec<PointReport> {
     let loadings: Vec<_> = question.variables.iter().map(|variable| space.loadings(variable)).collect();
@@ -27,12 +38,8 @@ pub fn describe<'g>(
         variable.score.as_ref().is_some_and(|score| score.weights.len() > 1 || score.weights[0].1 != 1.0)
     }) || loadings.iter().map(|row| row.0.len()).sum::<usize>() > space.dimension();
     let sign = if origin_fails { -1.0 } else { 1.0 };
-    let report = |((surface, point), &share): (&(&Surface, &DesignPoint), &f64)| {
-        let beta = point.beta();
-        let direction =
-            unit(&point.solution.u).filter(|_| beta > 1e-9).unwrap_or(point.faces[0].half_space.normal.clone());
-        let direction = surface.lift(&direction, space.dimension());
-        let scores: Vec<_> = loadings.iter().map(|row| row.dot(&direction)).collect();
+    let report = |&Place { ref direction, beta, share }: &Place| {
+        let scores: Vec<_> = loadings.iter().map(|row| row.dot(direction)).collect();
         let [own, pull] = if is_correlated {
             decorrelated(&loadings, &scores, space.dimension())
         } else {
@@ -44,7 +51,7 @@ pub fn describe<'g>(
         let listed: Vec<_> =
             (0..loadings.len()).filter(is_listed).map(|number| (number, &question.variables[number])).collect();
         let at = space
-            .point(&listed.iter().map(|(_, variable)| variable.value).collect::<Vec<_>>(), &scaled(&direction, beta));
+            .point(&listed.iter().map(|(_, variable)| variable.value).collect::<Vec<_>>(), &scaled(direction, beta));
         let column = |value: &dyn Fn(usize, &Variable<'g>) -> Option<f64>| {
             listed
                 .iter()
@@ -65,7 +72,7 @@ pub fn describe<'g>(
             curvatures: None,
         }
     };
-    points.iter().zip(shares).map(report).collect()
+    points.iter().map(report).collect()
 }
 
 /// The design value is the characteristic one times the factor for an action, and over it for a resistance (EN 1990).

@@ -86,6 +86,18 @@ impl<'g> Survey<'g> {
         self.searches.iter().map(|search| search.surface.evaluations.get()).sum()
     }
 
+    /// Searches from a failing point in each mode that holds there. Returns whether that gave a new design point.
+    pub fn search_from(&mut self, point: &[f64]) -> bool {
+        let found = |search: &mut Search| {
+            let start = search.surface.restrict(point);
+            let holds = search.surface.outputs(&start, &Pins::new())[..search.surface.margins.len()]
+                .iter()
+                .all(|&margin| margin < 0.0);
+            holds && search.from(&start, Pins::new())
+        };
+        self.searches.iter_mut().map(found).filter(|&is_new| is_new).count() > 0
+    }
+
     /// Beyond this distance a point cannot matter. A narrow region is less likely than its distance suggests, so the
     /// nearest point's own faces count.
     fn reach(&self) -> f64 {

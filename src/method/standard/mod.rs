@@ -6,6 +6,7 @@ pub mod describe;
 pub mod explore;
 pub mod modes;
 mod piece;
+pub mod reduce;
 mod scan;
 pub mod search;
 mod sqp;

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Space;
 use crate::graph::{Op, Range, Term};
 
 /// Past these counts a part of the event stays whole, as one margin with kinks.
@@ -13,6 +14,7 @@ const MOST_COMBINATIONS: usize = 64;
 const MOST_MARGINS: usize = 64;
 /// How many operations may lie between a margin and the `min` or `max` that splits it.
 const DEPTH: usize = 10;
+const MOST_CONDITIONS: usize = 32;
 const MOST_STEPS: usize = 200_000;
 
 pub type Mode<'g> = Vec<Term<'g>>;
@@ -20,6 +22,28 @@ pub type Mode<'g> = Vec<Term<'g>>;
 /// The modes in which the event holds, or else those in which it does not.
 pub fn modes<'g>(event: Term<'g>, holds: bool, ranges: &FxHashMap<Term<'g>, Range>) -> Vec<Mode<'g>> {
     Splitter { ranges, steps: 0, events: FxHashMap::default() }.event(event, holds)
+}
+
+/// The modes in which some operation has no value. The event itself may still have one there.
+pub fn undefined_modes<'g>(space: &Space<'g>) -> Vec<Mode<'g>> {
+    let may_be_undefined = |term: &Term<'g>| space.ranges.get(term).is_some_and(|range| range.may_be_undefined);
+    let terms = if may_be_undefined(&space.event) { Term::walk(&[space.event]) } else { Vec::new() };
+    let conditions = terms.into_iter().filter(may_be_undefined).filter_map(|term| outside_domain(space, term));
+    conditions.take(MOST_CONDITIONS).flat_map(|condition| modes(condition, true, &space.ranges)).collect()
+}
+
+/// The event that an operation's argument lies outside its domain, unless its range rules that out.
+fn outside_domain<'g>(space: &Space<'g>, term: Term<'g>) -> Option<Term<'g>> {
+    let (op, x) = term.parts();
+    let below = |bound: f64| (space.ranges.get(&x[0])?.low < bound).then(|| x[0].less(bound));
+    match op {
+        Op::Ln1p => below(-1.0),
+        Op::Power if x[1].known().is_some_and(|exponent| exponent.fract() == 0.0) => None,
+        _ if op.needs_positive_argument() => below(0.0),
+        Op::Asin | Op::Acos => Some(x[0].abs().greater(1.0)),
+        Op::If if x[2].known().is_some_and(f64::is_nan) => Some(!x[0]),
+        _ => None,
+    }
 }
 
 /// One term that is negative where a mode holds.

@@ -1,0 +1,386 @@
+//! Three samplers that rest on different things, each checking the others.
+//!
+//! Importance sampling trusts the design points, subset simulation trusts the margins, and the chains of inflated
+//! variance trust neither. All are unbiased, and go wrong in one way: they miss a region, and come out too low. So an
+//! estimate stands if another agrees with it, and none is clearly higher.
+
+use super::Purpose;
+use super::terrain::Terrain;
+use crate::math::counts::clopper_pearson;
+use crate::math::digits::{grouped, short, supported};
+use crate::method::estimator::{Estimate, Estimator, Goal, price};
+use crate::method::importance::{Component, Drawing, Mixture, Particles, learn};
+use crate::method::subset::Populations;
+use crate::method::{DEFAULT_COV, Outcome, Status};
+use crate::syntax::Method;
+
+const ATTEMPTS: u64 = 3;
+/// Operations for a first look with each kind of chains, and for a second opinion.
+const FIRST_LOOK: u64 = 1_500_000_000;
+const SECOND_OPINION: u64 = 3_000_000_000;
+const FIRST_POPULATIONS: [u64; 2] = [4, 16];
+/// A second opinion aims at the first, and is no use beyond the second.
+const OPINION_COV: [f64; 2] = [0.03, 0.3];
+/// Estimates differ if they lie further apart than both intervals of this confidence, and than a few percent.
+const CONFIDENCE: f64 = 0.99;
+/// A failing point is uncovered if one sample there would weigh this many times pf.
+const UNCOVERED_WEIGHT: f64 = 3e3;
+/// The share of pf that may lie where importance sampling has not been often enough.
+const UNCOVERED_SHARE: f64 = 0.005;
+const REPAIRS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Importance,
+    Subset,
+    Inflated,
+}
+
+const KINDS: [Kind; 3] = [Kind::Importance, Kind::Subset, Kind::Inflated];
+
+pub struct Contest<'t, 'a, 'g> {
+    terrain: &'t mut Terrain<'a, 'g>,
+    goal: Goal,
+    /// Failures and samples of plain sampling.
+    plain: Option<[u64; 2]>,
+    drawing: Option<Drawing<'a>>,
+    /// Subset simulation, and the chains of inflated variance.
+    chains: [Option<Populations>; 2],
+    /// By samplers that have been replaced, or that never reached failure.
+    spent: u64,
+    attempt: u64,
+}
+
+impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
+    pub fn new(terrain: &'t mut Terrain<'a, 'g>, goal: Goal, plain: Option<[u64; 2]>) -> Self {
+        let mut contest = Self { terrain, goal, plain, drawing: None, chains: [None, None], spent: 0, attempt: 0 };
+        contest.start_chains();
+        contest.start_drawing();
+        contest
+    }
+
+    pub fn terrain(&self) -> &Terrain<'a, 'g> {
+        self.terrain
+    }
+
+    /// The greatest of the estimates so far, or else the first-order one.
+    pub fn rough_pf(&self) -> f64 {
+        let sampled = KINDS.into_iter().map(|kind| self.estimate(kind).pf()).fold(0.0, f64::max);
+        if sampled > 0.0 {
+            sampled
+        } else {
+            self.terrain.components().iter().map(|component| component.weight).sum::<f64>().min(1.0)
+        }
+    }
+
+    pub fn into_mixture(self) -> Option<Mixture> {
+        self.drawing.map(|drawing| drawing.mixture)
+    }
+
+    /// Runs the method, or under `auto` the cheapest one, and works on while the others disagree.
+    pub fn decide(&mut self, method: Method, outcome: &mut Outcome) -> Option<Estimate> {
+        let machine = self.terrain.machine;
+        loop {
+            let Some(first) = self.choice(method) else {
+                outcome.evaluations = self.evaluations();
+                return None;
+            };
+            self.pursue(first);
+            let estimate = self.estimate(first);
+            let witness = (method == Method::Auto).then(|| self.second_opinion(first)).flatten();
+            let others = KINDS.into_iter().filter(|&kind| kind != first);
+            let objection = self.objection(&estimate, others).or_else(|| {
+                let is_covered = first != Kind::Importance
+                    || self.uncovered_share(estimate.units as f64 / 10.0) <= 2.0 * UNCOVERED_SHARE;
+                (!is_covered).then(|| "the chains found failures that importance sampling hardly reaches".to_owned())
+            });
+            let objection = objection.or_else(|| {
+                (method == Method::Auto && witness.is_none()).then(|| "no second method could confirm it".to_owned())
+            });
+            let has_budget = self.attempt + 1 < ATTEMPTS
+                && self.evaluations() < self.goal.budget[1] / 2
+                && !machine.is_interrupted();
+            if objection.is_some() && has_budget && (self.goal.is_precise(&estimate) || method == Method::Auto) {
+                self.attempt += 1;
+                self.start_chains();
+                self.start_drawing();
+                continue;
+            }
+            outcome.method = if first == Kind::Importance { Method::Importance } else { Method::Subset }.name();
+            outcome.evaluations = self.evaluations();
+            outcome.steps.push(line(first.name(), &estimate, "gave"));
+            outcome.steps.extend(witness.map(|kind| line(kind.name(), &self.estimate(kind), "agrees, with")));
+            object(objection, &estimate, outcome);
+            return Some(estimate);
+        }
+    }
+
+    /// Runs another sampler, and holds what has been seen so far against it.
+    pub fn audit(&self, estimator: &mut dyn Estimator, name: &str, outcome: &mut Outcome) -> Option<Estimate> {
+        // A count that the user fixes is one of points or directions.
+        let evaluations = self.goal.budget[1].saturating_mul(if self.terrain.settings.samples.is_some() {
+            estimator.unit_cost()[1]
+        } else {
+            1
+        });
+        estimator.reach(1024.min(evaluations / estimator.unit_cost()[1]).max(1), self.terrain.machine);
+        Goal { budget: [self.goal.budget[0], evaluations], ..self.goal }.pursue(estimator, self.terrain.machine);
+        let estimate = estimator.estimate();
+        outcome.evaluations = estimate.evaluations;
+        outcome.steps.push(line(name, &estimate, "gave"));
+        object(self.objection(&estimate, KINDS.into_iter()), &estimate, outcome);
+        Some(estimate)
+    }
+
+    fn choice(&self, method: Method) -> Option<Kind> {
+        let cost = |kind: Kind| {
+            let cov = if self.goal.cov > 0.0 { self.goal.cov } else { DEFAULT_COV };
+            let is_low = self.objection(&self.estimate(kind), KINDS.into_iter()).is_some();
+            let least = if kind == Kind::Importance {
+                self.samples_to_cover() * self.estimator(kind)?.unit_cost()[0] as f64
+            } else {
+                0.0
+            };
+            Some((kind, price(self.estimator(kind)?, cov).max(least) * if is_low { 1e6 } else { 1.0 }))
+        };
+        let candidates = match method {
+            Method::Importance => &KINDS[..1],
+            Method::Subset
+                if self.objection(&self.estimate(Kind::Subset), KINDS.into_iter()).is_none()
+                    && self.estimate(Kind::Subset).total > 0.0 =>
+            {
+                &KINDS[1..2]
+            }
+            Method::Subset => &KINDS[1..],
+            _ => &KINDS[..],
+        };
+        candidates.iter().filter_map(|&kind| cost(kind)).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(kind, _)| kind)
+    }
+
+    fn pursue(&mut self, kind: Kind) {
+        let (machine, own) = (self.terrain.machine, self.estimate(kind).evaluations);
+        let others = if self.terrain.settings.samples.is_some() { 0 } else { self.evaluations() - own };
+        let goal = Goal { budget: [self.goal.budget[0] / 2, self.goal.budget[1].saturating_sub(others)], ..self.goal };
+        let to_cover = if kind == Kind::Importance { self.samples_to_cover() as u64 } else { 0 };
+        let Some(estimator) = self.estimator_mut(kind) else { return };
+        let [operations, evaluations] = estimator.unit_cost();
+        estimator.reach(to_cover.min(goal.budget[0] / operations).min(goal.budget[1] / evaluations), machine);
+        goal.pursue(estimator, machine);
+    }
+
+    /// Sharpens the others, cheapest first, until one agrees.
+    fn second_opinion(&mut self, first: Kind) -> Option<Kind> {
+        let mut others: Vec<_> = KINDS
+            .into_iter()
+            .filter(|&kind| kind != first)
+            .filter_map(|kind| Some((kind, price(self.estimator(kind)?, OPINION_COV[0]))))
+            .collect();
+        others.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let (machine, estimate) = (self.terrain.machine, self.estimate(first));
+        others.into_iter().map(|(kind, _)| kind).find(|&kind| {
+            let evaluations =
+                self.goal.budget[1].saturating_sub(self.evaluations()).saturating_add(self.estimate(kind).evaluations);
+            let goal = Goal {
+                cov: OPINION_COV[0].max(self.goal.cov),
+                target: None,
+                budget: [SECOND_OPINION << (2 * self.attempt), evaluations],
+            };
+            self.estimator_mut(kind).into_iter().for_each(|estimator| goal.pursue(estimator, machine));
+            let opinion = self.estimate(kind);
+            opinion.cov() <= OPINION_COV[1]
+                && opinion.effective_units() >= 3.5
+                && !exceeds(&opinion, &estimate)
+                && !exceeds(&estimate, &opinion)
+        })
+    }
+
+    fn objection(&self, estimate: &Estimate, mut others: impl Iterator<Item = Kind>) -> Option<String> {
+        let higher = others.find(|&kind| exceeds(&self.estimate(kind), estimate));
+        let plain = self.plain.filter(|&[failures, samples]| {
+            clopper_pearson(failures, samples, 0.9999)[0] > estimate.interval(CONFIDENCE)[1]
+        });
+        let found = higher
+            .map(|kind| (kind.name(), self.estimate(kind).pf()))
+            .or(plain.map(|[failures, samples]| ("Plain sampling", failures as f64 / samples as f64)));
+        found.map(|(name, pf)| format!("{} gives {}", name.to_lowercase(), short(pf, 2)))
+    }
+
+    /// Starts the chains that have not yet reached failure, and lets all of them run a little longer.
+    fn start_chains(&mut self) {
+        let operations = FIRST_LOOK << (2 * self.attempt);
+        for inflated in [false, true] {
+            let room = self.goal.budget[1].saturating_sub(self.evaluations()) / 4;
+            if self.chains[usize::from(inflated)].is_none() {
+                let started = self.terrain.populations(inflated, self.rough_pf(), operations, self.attempt);
+                self.chains[usize::from(inflated)] = started.map_err(|spent| self.spent += spent).ok();
+            }
+            if let Some(chains) = &mut self.chains[usize::from(inflated)] {
+                let affordable = (operations / chains.unit_cost()[0])
+                    .max(FIRST_POPULATIONS[0] >> u32::from(inflated))
+                    .min(room / chains.unit_cost()[1]);
+                chains.reach(affordable.min(FIRST_POPULATIONS[1] << (2 * self.attempt)), self.terrain.machine);
+            }
+        }
+    }
+
+    /// Searches from the chains' points that the design points do not cover, and gives the rest components of their own.
+    fn start_drawing(&mut self) {
+        let (dimension, machine, pf) = (self.terrain.dimension(), self.terrain.machine, self.rough_pf());
+        let guide = self.guide();
+        let mut uncovered = Particles::default();
+        for repair in 0..=REPAIRS {
+            uncovered = beyond(
+                &Mixture::new(self.terrain.components(), dimension),
+                &guide,
+                UNCOVERED_WEIGHT * pf,
+                self.terrain,
+            );
+            let starts = if repair < REPAIRS && uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
+                uncovered.picks(4)
+            } else {
+                Vec::new()
+            };
+            if starts.into_iter().filter(|start| self.terrain.survey.search_from(start)).count() == 0 {
+                break;
+            }
+        }
+        // First-order probabilities can be far off, so the small ones start with more than their share.
+        let mut components = self.terrain.components();
+        components.iter_mut().for_each(|component| component.weight = component.weight.sqrt());
+        let mut components = Mixture::new(components, dimension).components;
+        if uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
+            let share = (uncovered.total() / pf).clamp(0.1, 1.0);
+            let seeds = if dimension <= 12 { uncovered.picks(24) } else { Vec::new() };
+            components.extend(seeds.iter().map(|seed| Component::beside(seed, share / seeds.len() as f64)));
+            components.extend([Component::around(&uncovered, share), Component::around(&guide, share)]);
+        }
+        self.spent += self.drawing.take().map_or(0, |drawing| drawing.estimate().evaluations);
+        if !components.is_empty() {
+            let room = if self.terrain.settings.samples.is_some() {
+                u64::MAX
+            } else {
+                self.goal.budget[1].saturating_sub(self.evaluations()) / 4
+            };
+            let streams = |purpose| self.terrain.streams(purpose, self.attempt);
+            let (mixture, samples) = learn(
+                &Mixture::new(components, dimension),
+                &guide,
+                self.terrain.event,
+                streams(Purpose::Learning),
+                room,
+                machine,
+            );
+            let mut drawing = Drawing::new(mixture, self.terrain.event, streams(Purpose::Importance), 0);
+            drawing.reach(
+                (FIRST_LOOK / 8 / drawing.unit_cost()[0]).clamp(1_000, 20_000).min(room).min(self.goal.budget[1]),
+                machine,
+            );
+            (self.drawing, self.spent) = (Some(drawing), self.spent + samples);
+        }
+    }
+
+    /// The failing points of both kinds of chains, each weighing what its chains estimate.
+    fn guide(&self) -> Particles {
+        let mut guide = Particles::default();
+        for chains in self.chains.iter().flatten().filter(|chains| chains.particles.total() > 0.0) {
+            guide.append(chains.particles.clone().with_total(chains.estimate().pf()));
+        }
+        guide
+    }
+
+    /// The share of pf at which one sample would weigh this many times pf.
+    fn uncovered_share(&self, weight: f64) -> f64 {
+        let Some(drawing) = self.drawing.as_ref().filter(|drawing| drawing.estimate().total > 0.0) else { return 1.0 };
+        beyond(&drawing.mixture, &self.guide(), weight * drawing.estimate().pf(), self.terrain).total()
+            / drawing.estimate().pf()
+    }
+
+    /// Enough for importance sampling to have been some thirty times wherever the chains have put weight.
+    fn samples_to_cover(&self) -> f64 {
+        let Some(drawing) = self.drawing.as_ref().filter(|drawing| drawing.estimate().total > 0.0) else { return 0.0 };
+        let (guide, pf) = (self.guide(), drawing.estimate().pf());
+        let mut points: Vec<_> =
+            drawing.mixture.weights_of(&guide, self.terrain.machine.simd).into_iter().zip(guide.weights).collect();
+        points.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut left_out = points.into_iter().scan(0.0, |share, (weight, own)| {
+            *share += own / pf;
+            Some((weight, *share))
+        });
+        left_out.find(|(_, share)| *share > UNCOVERED_SHARE).map_or(0.0, |(weight, _)| 30.0 * weight / pf)
+    }
+
+    fn estimator(&self, kind: Kind) -> Option<&dyn Estimator> {
+        match kind {
+            Kind::Importance => self.drawing.as_ref().map(|drawing| drawing as _),
+            _ => self.chains[kind as usize - 1].as_ref().map(|chains| chains as _),
+        }
+    }
+
+    fn estimator_mut(&mut self, kind: Kind) -> Option<&mut dyn Estimator> {
+        match kind {
+            Kind::Importance => self.drawing.as_mut().map(|drawing| drawing as _),
+            _ => self.chains[kind as usize - 1].as_mut().map(|chains| chains as _),
+        }
+    }
+
+    fn estimate(&self, kind: Kind) -> Estimate {
+        self.estimator(kind).map(|estimator| estimator.estimate()).unwrap_or_default()
+    }
+
+    fn evaluations(&self) -> u64 {
+        self.spent
+            + self.terrain.survey.evaluations()
+            + KINDS.into_iter().map(|kind| self.estimate(kind).evaluations).sum::<u64>()
+    }
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Kind::Importance => "Importance sampling",
+            Kind::Subset => "Subset simulation",
+            Kind::Inflated => "Subset simulation from an inflated variance",
+        }
+    }
+}
+
+fn exceeds(higher: &Estimate, lower: &Estimate) -> bool {
+    higher.total > 0.0
+        && higher.interval(CONFIDENCE)[0] > 1.01 * if lower.total > 0.0 { lower.interval(CONFIDENCE)[1] } else { 0.0 }
+}
+
+/// The points at which a sample of the mixture would weigh more than this.
+fn beyond(mixture: &Mixture, particles: &Particles, weight: f64, terrain: &Terrain) -> Particles {
+    if mixture.components.is_empty() {
+        return particles.clone();
+    }
+    let mut heavy = Particles::default();
+    for (number, _) in
+        mixture.weights_of(particles, terrain.machine.simd).into_iter().enumerate().filter(|(_, own)| *own > weight)
+    {
+        heavy.push(particles.points[number].clone(), particles.weights[number]);
+    }
+    heavy
+}
+
+fn line(name: &str, estimate: &Estimate, verb: &str) -> String {
+    let evaluations = grouped(estimate.evaluations);
+    if estimate.total == 0.0 {
+        return format!("{name} saw no failure in {evaluations} evaluations.");
+    }
+    format!(
+        "{name} {verb} {} (cov {}) from {evaluations} evaluations.",
+        supported(estimate.pf(), estimate.pf() * estimate.cov()),
+        short(estimate.cov(), 2)
+    )
+}
+
+fn object(objection: Option<String>, estimate: &Estimate, outcome: &mut Outcome) {
+    if let Some(objection) = objection.filter(|_| estimate.total > 0.0) {
+        let message = format!(
+            "pf is estimated at {}, but {objection}; raise `max_samples`, or compare the methods",
+            short(estimate.pf(), 2)
+        );
+        outcome.distrust(Status::NotConverged, "unconfirmed", message);
+    }
+}

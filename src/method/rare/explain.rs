@@ -1,0 +1,133 @@
+//! What the failing samples say: where they lie, and which variables and parameters put them there.
+
+use super::terrain::{Terrain, judged};
+use super::{Purpose, leaving};
+use crate::math::normal::normal_pdf;
+use crate::math::random::{GROUP, Stream};
+use crate::math::vector::{Sparse, dot};
+use crate::method::estimator::Estimator;
+use crate::method::importance::{Component, Drawing, Mixture, Particles};
+use crate::method::standard::Space;
+use crate::method::standard::block::Function;
+use crate::method::standard::describe::{Place, describe};
+use crate::method::{Outcome, Question};
+
+/// Failing points to look at, and the numbers that they may hold together.
+const POINTS: [usize; 2] = [60_000, 1_500_000];
+const OPERATIONS: u64 = 1_000_000_000;
+const FEWEST_POINTS: f64 = 100.0;
+const SMALLEST_REGION: f64 = 1e-3;
+
+pub fn add<'g>(
+    terrain: &Terrain<'_, 'g>,
+    whole: &Space<'g>,
+    question: &Question<'g>,
+    mixture: Option<Mixture>,
+    outcome: &mut Outcome,
+) {
+    let Some((pf, beta)) = outcome.pf.zip(outcome.beta).filter(|(_, beta)| beta.is_finite()) else { return };
+    // Where failure is the rule, it is the survivors that tell.
+    let is_common = pf > 0.5;
+    let side =
+        |space: &Space<'g>| if is_common { !judged(space, terrain.settings) } else { judged(space, terrain.settings) };
+    let space = &terrain.reduction.space;
+    let mixture = mixture.filter(|_| !is_common).unwrap_or_else(|| {
+        let near = Mixture::new(if is_common { Vec::new() } else { terrain.components() }, space.dimension()).plain();
+        Mixture::new([near.components, vec![Component::at(&[], 1.0)]].concat(), space.dimension())
+    });
+    let event = Function::new(&space.axes, &[side(space)], terrain.machine.simd);
+    let particles = sample(terrain, mixture, &event, POINTS[0].min(POINTS[1] / whole.dimension()));
+    if particles.effective_count() < FEWEST_POINTS || terrain.machine.is_interrupted() {
+        return outcome.steps.push("Too few failing samples were at hand to tell which variables matter.".into());
+    }
+    if !is_common {
+        outcome.design_points = describe(whole, question, &regions(terrain, &particles), false);
+    }
+    let particles = lifted(terrain, whole, particles).with_total(1.0);
+    outcome.importance = importance(whole, question, &particles);
+    let per_ln_probability = if is_common { 1.0 - pf } else { -pf } / normal_pdf(beta);
+    let slopes = leaving::slopes(whole, side(whole), &question.parameters, &particles, terrain.machine);
+    outcome.sensitivity = slopes.into_iter().map(|(name, slope)| (name, slope * per_ln_probability + 0.0)).collect();
+}
+
+fn sample(terrain: &Terrain, mixture: Mixture, event: &Function, wanted: usize) -> Particles {
+    let mut drawing = Drawing::new(mixture, event, terrain.streams(Purpose::Explaining, 0), wanted);
+    let (affordable, mut samples) = (OPERATIONS / drawing.unit_cost()[0], wanted as u64);
+    while drawing.particles.points.len() < wanted
+        && drawing.estimate().units < affordable
+        && !terrain.machine.is_interrupted()
+    {
+        samples = (2 * samples + 1).min(affordable);
+        drawing.reach(samples, terrain.machine);
+    }
+    drawing.particles
+}
+
+/// Each failing point belongs to the nearest design point.
+fn regions(terrain: &Terrain, particles: &Particles) -> Vec<Place> {
+    let mut points = terrain.survey.points();
+    points.retain(|(_, point)| point.beta() > 1e-6);
+    // A ring or a sphere of design points is one region.
+    points.dedup_by(|later, earlier| !later.1.is_isolated() && !earlier.1.is_isolated());
+    let centres: Vec<_> =
+        points.iter().map(|(surface, point)| surface.lift(&point.solution.u, terrain.dimension())).collect();
+    let planes: Vec<_> = centres.iter().map(|centre| (Sparse::of(centre), dot(centre, centre) / 2.0)).collect();
+    let mut shares = vec![0.0; centres.len()];
+    let total = particles.total();
+    for (point, weight) in particles.points.iter().zip(&particles.weights) {
+        let nearness = planes.iter().map(|(centre, offset)| centre.dot(point) - offset).enumerate();
+        nearness
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .into_iter()
+            .for_each(|(nearest, _)| shares[nearest] += weight / total);
+    }
+    let least = SMALLEST_REGION.min(0.1 / shares.len() as f64);
+    centres
+        .iter()
+        .zip(shares)
+        .filter(|(_, share)| *share >= least)
+        .filter_map(|(centre, share)| Place::at(&terrain.reduction.lift(centre, None), share))
+        .collect()
+}
+
+/// The coordinates that the event does not see are drawn afresh.
+fn lifted(terrain: &Terrain, whole: &Space, mut particles: Particles) -> Particles {
+    let [seed, key] = terrain.streams(Purpose::Explaining, 1);
+    let (mut stream, mut rest) = (Stream::new(seed, key, 0), vec![0.0; whole.dimension().next_multiple_of(GROUP)]);
+    for point in &mut particles.points {
+        if terrain.reduction.is_smaller() {
+            stream.fill_normal(terrain.machine.simd, &mut rest);
+        }
+        *point = terrain.reduction.lift(point, Some(&rest));
+    }
+    particles
+}
+
+/// How far failure moves each variable's score from mean 0 and variance 1, beyond what noise explains. For one flat
+/// region this is α², and it also sees variables that fail on both sides.
+fn importance<'g>(
+    whole: &Space<'g>,
+    question: &Question<'g>,
+    particles: &Particles,
+) -> indexmap::IndexMap<String, f64> {
+    let noise = particles.effective_count().recip();
+    let loadings: Vec<_> = question.variables.iter().map(|variable| whole.loadings(variable)).collect();
+    let mut moments = vec![[0.0; 2]; loadings.len()];
+    for (point, weight) in particles.points.iter().zip(&particles.weights) {
+        for (score, [mean, square]) in loadings.iter().map(|row| row.dot(point)).zip(&mut moments) {
+            (*mean, *square) = (*mean + weight * score, *square + weight * score * score);
+        }
+    }
+    let departure = |(&[mean, square], row): (&[f64; 2], &Sparse)| {
+        let stretch = if row.0.is_empty() { 0.0 } else { (square - mean * mean - 1.0).abs() };
+        (mean * mean - noise).max(0.0) + if stretch > 3.5 * (2.0 * noise).sqrt() { stretch } else { 0.0 }
+    };
+    let departures: Vec<_> = moments.iter().zip(&loadings).map(departure).collect();
+    let total = departures.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    question
+        .variables
+        .iter()
+        .zip(departures)
+        .map(|(variable, departure)| (variable.name.clone(), departure / total))
+        .collect()
+}

@@ -1,0 +1,90 @@
+//! The derivative of a probability by a parameter, from samples of the event alone.
+//!
+//! A small step one way takes some of the samples out of the event, and the opposite step takes out those that stand for
+//! what the first brings in. Counting both needs no derivative of the model, so it holds across jumps and for discrete
+//! variables.
+
+use crate::graph::Term;
+use crate::method::Machine;
+use crate::method::importance::Particles;
+use crate::method::standard::Space;
+use crate::method::standard::block::{Block, Function};
+
+/// The share of the samples that a step should take out: more would be biased, and fewer noisy.
+const WANTED_SHARE: f64 = 0.12;
+const OPERATIONS: usize = 4_000_000_000;
+/// The blocks on which the step is chosen.
+const TRIAL_BLOCKS: usize = 8;
+
+/// d ln(probability) by each parameter that the event depends on. The particles' weights add up to 1.
+pub fn slopes<'g>(
+    space: &Space<'g>,
+    event: Term<'g>,
+    parameters: &[(String, Term<'g>)],
+    particles: &Particles,
+    machine: &Machine,
+) -> Vec<(String, f64)> {
+    let (names, handles): (Vec<_>, Vec<_>) =
+        parameters.iter().filter(|(_, handle)| space.depends_on(*handle)).cloned().unzip();
+    if names.is_empty() {
+        return Vec::new();
+    }
+    let free: Vec<_> = handles.iter().map(|_| event.graph().free_input()).collect();
+    let event = Term::substituted(&[event], &handles.iter().copied().zip(free.iter().copied()).collect());
+    let event = Function::new(&[space.axes.as_slice(), &free].concat(), &event, machine.simd);
+    let affordable = OPERATIONS / (8 * names.len() * event.cost * Block::width_for(space.dimension()));
+    let blocks: Vec<_> = particles.blocks().take(affordable.max(TRIAL_BLOCKS)).collect();
+    let (dimension, values): (_, Vec<_>) =
+        (space.dimension(), handles.iter().filter_map(|handle| handle.known()).collect());
+
+    let mut workspaces: Vec<_> = std::iter::repeat_with(|| event.workspace()).take(machine.threads()).collect();
+    let slopes = machine.share(&mut workspaces, 0..names.len() as u64, |workspace, moved| {
+        let mut share_leaving = |step: f64, stride: usize| {
+            let (mut left, mut all) = (0.0, 0.0);
+            for (block, weights) in blocks.iter().step_by(stride) {
+                let load = |input: usize, first: usize, out: &mut [f64]| match input.checked_sub(dimension) {
+                    None => out.copy_from_slice(&block.row(input)[first..][..out.len()]),
+                    Some(parameter) => out.fill(values[parameter] + if parameter as u64 == moved { step } else { 0.0 }),
+                };
+                let mut truths = vec![0.0; block.width];
+                event.run(workspace, block.width, load, &mut truths);
+                left += weights
+                    .iter()
+                    .zip(&truths)
+                    .filter(|(_, truth)| **truth != 1.0)
+                    .map(|(weight, _)| weight)
+                    .sum::<f64>();
+                all += weights.iter().sum::<f64>();
+            }
+            left / all
+        };
+        slope(
+            values[moved as usize],
+            &mut |step, stride| [-step, step].map(|step| share_leaving(step, stride)),
+            blocks.len().div_ceil(TRIAL_BLOCKS) | 1,
+        )
+    });
+    names.into_iter().zip(slopes).collect()
+}
+
+/// `leaving(step, stride)` gives the shares that a step down and a step up take out, from every `stride`-th block.
+fn slope(value: f64, leaving: &mut dyn FnMut(f64, usize) -> [f64; 2], stride: usize) -> f64 {
+    let (mut step, longest) = if value == 0.0 { (1e-24, 1e24) } else { (1e-13 * value.abs(), 0.2 * value.abs()) };
+    let mut both = |step| leaving(step, stride).iter().sum::<f64>();
+    let mut share = both(step);
+    while share < WANTED_SHARE / 1.5 && step < longest {
+        let longer = (step * if share == 0.0 { 16.0 } else { (WANTED_SHARE / share).clamp(1.5, 4.0) }).min(longest);
+        let next = both(longer);
+        // The share stops growing in proportion where the parameter reaches only some of the regions, and leaps at a jump.
+        if (share > 0.01 && next < 0.75 * share * longer / step) || next > 4.0 * WANTED_SHARE {
+            break;
+        }
+        (step, share) = (longer, next);
+    }
+    let mut estimate = |step: f64| {
+        let [down, up] = leaving(step, 1).map(|share| -libm::log1p(-share));
+        (down - up) / step
+    };
+    // Richardson's extrapolation removes the bias that grows with the step.
+    2.0 * estimate(step) - estimate(2.0 * step)
+}

@@ -1,0 +1,159 @@
+//! What is known of an event's failure regions before any sample is drawn, and the samplers that start from there.
+
+use super::Purpose;
+use crate::graph::{Range, Term};
+use crate::math::digits::{grouped, short};
+use crate::math::normal::{normal_cdf, normal_quantile};
+use crate::math::vector::norm;
+use crate::method::directional::Directions;
+use crate::method::importance::Component;
+use crate::method::standard::Space;
+use crate::method::standard::block::Function;
+use crate::method::standard::explore::{Effort, Survey};
+use crate::method::standard::modes::{margin_of, modes, undefined_modes};
+use crate::method::standard::reduce::Reduction;
+use crate::method::standard::search::Search;
+use crate::method::subset::{Layout, Populations};
+use crate::method::{Machine, Settings};
+use crate::syntax::OnUndefined;
+
+pub const THOROUGH: Effort = Effort { rays: 1024, steps_along_a_ray: 24, patience: 16, operations: 60_000_000 };
+pub const BRIEF: Effort = Effort { rays: 128, steps_along_a_ray: 12, patience: 4, operations: 3_000_000 };
+/// The likeliest modes get chains of their own, since one margin for all would follow the steepest.
+const OWN_STRATA: usize = 6;
+/// A design point that is less likely than this, relative to the likeliest, gets no component.
+const NEGLIGIBLE: f64 = 1e-7;
+
+pub struct Terrain<'a, 'g> {
+    pub reduction: &'a Reduction<'g>,
+    pub event: &'a Function,
+    pub survey: Survey<'g>,
+    pub settings: &'a Settings,
+    pub machine: &'a Machine,
+}
+
+/// The event, with undefined samples safe unless the analysis says otherwise. They are weighed apart.
+pub fn compiled(space: &Space, settings: &Settings, machine: &Machine) -> Function {
+    Function::new(&space.axes, &[judged(space, settings)], machine.simd)
+}
+
+pub fn judged<'g>(space: &Space<'g>, settings: &Settings) -> Term<'g> {
+    space.judged(settings.on_undefined.or(Some(OnUndefined::Safe)))
+}
+
+impl<'a, 'g> Terrain<'a, 'g> {
+    pub fn new(
+        reduction: &'a Reduction<'g>,
+        event: &'a Function,
+        settings: &'a Settings,
+        effort: Effort,
+        machine: &'a Machine,
+    ) -> Self {
+        let space = &reduction.space;
+        let mut modes = modes(space.event, true, &space.ranges);
+        if settings.on_undefined == Some(OnUndefined::Fail) {
+            modes.extend(undefined_modes(space));
+        }
+        let ranges = Range::of_all(&modes.concat(), &space.ranges);
+        modes.retain(|mode| mode.iter().all(|margin| ranges[margin].low < 0.0));
+        Self { reduction, event, survey: Survey::new(space, modes, &[], effort, machine), settings, machine }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.reduction.space.dimension()
+    }
+
+    pub fn streams(&self, purpose: Purpose, attempt: u64) -> [u64; 2] {
+        [self.settings.seed, purpose as u64 + 10 * attempt]
+    }
+
+    pub fn has_seen_failure(&self) -> bool {
+        self.survey.searches.iter().any(|search| !search.points.is_empty() || search.nearest_lost < 30.0)
+    }
+
+    /// One at each design point, and at each failing point that none explains. The weights are first-order
+    /// probabilities.
+    pub fn components(&self) -> Vec<Component> {
+        let points = self
+            .survey
+            .points()
+            .into_iter()
+            .map(|(surface, point)| Component::of(surface, point, self.dimension(), point.probability()));
+        let leads = self.survey.leads.iter().map(|lead| Component::at(lead, normal_cdf(-norm(lead))));
+        let mut components: Vec<_> = points.chain(leads).collect();
+        let likeliest = components.iter().map(|component| component.weight).fold(0.0, f64::max);
+        components.retain(|component| component.weight > NEGLIGIBLE * likeliest);
+        components
+    }
+
+    /// Subset simulation, or with `inflated` its kin that starts from a wide spread. `rough_pf` may be zero.
+    pub fn populations(
+        &self,
+        inflated: bool,
+        rough_pf: f64,
+        operations: u64,
+        attempt: u64,
+    ) -> Result<Populations, u64> {
+        let space = &self.reduction.space;
+        let likelihood = |search: &Search| search.points.iter().map(|point| point.probability()).sum::<f64>();
+        let mut searches: Vec<_> = self.survey.searches.iter().map(|search| (likelihood(search), search)).collect();
+        searches.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let modes: Vec<_> = searches.iter().map(|(_, search)| in_distances(search)).collect();
+        let (own, rest) = modes.split_at(if inflated { 0 } else { modes.len().min(OWN_STRATA) });
+        let mut margins: Vec<_> = own.chunks(1).chain([rest]).filter_map(margin_of).collect();
+        margins.extend(margins.is_empty().then(|| space.event.graph().constant(1.0)));
+
+        let beta = if rough_pf > 0.0 { -normal_quantile(rough_pf.min(0.5)) } else { 7.0 };
+        let (spread, purpose) =
+            if inflated { ((beta / 1.6).clamp(2.0, 12.0), Purpose::Inflated) } else { (1.0, Purpose::Subset) };
+        let floor = if rough_pf > 0.0 { 1e-3 * rough_pf.min(1e-14) } else { 1e-40 };
+        let (event, streams) = (judged(space, self.settings), self.streams(purpose, attempt));
+        Populations::new(
+            &Layout { axes: &space.axes, event, margins: &margins, spread, floor, operations, streams },
+            self.machine,
+        )
+    }
+
+    pub fn directions(&self, rough_pf: f64) -> Directions {
+        let (space, beta) =
+            (&self.reduction.space, -normal_quantile(if rough_pf > 0.0 { rough_pf.min(0.5) } else { 1e-20 }));
+        Directions::new(
+            &space.axes,
+            judged(space, self.settings),
+            beta,
+            self.streams(Purpose::Directions, 0),
+            self.machine.simd,
+        )
+    }
+
+    /// What was done, in plain words.
+    pub fn steps(&self) -> Vec<String> {
+        let counted =
+            |count: usize, noun: &str| format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" });
+        let reduced = self.reduction.is_smaller().then(|| {
+            format!(
+                "The event depends on the variables only through {}.",
+                counted(self.dimension(), "quantity").replace("ys", "ies")
+            )
+        });
+        let (points, modes) = (self.survey.points(), counted(self.survey.searches.len(), "failure mode"));
+        let found = points.first().map_or("no design point".into(), |(_, nearest)| {
+            format!(
+                "{}, {}at beta {}",
+                counted(points.len(), "design point"),
+                if points.len() > 1 { "the nearest " } else { "" },
+                short(nearest.beta(), 3)
+            )
+        });
+        reduced.into_iter().chain([format!("A search of {modes} found {found}.")]).collect()
+    }
+}
+
+/// A mode's margins, scaled to standard deviations at its nearest design point, so that they can be compared.
+fn in_distances<'g>(search: &Search<'g>) -> Vec<Term<'g>> {
+    let nearest = search.points.iter().min_by(|a, b| a.beta().total_cmp(&b.beta()));
+    let factor = |number: usize| {
+        nearest.map(|point| point.solution.constraints[number].factor).filter(|factor| factor.is_normal())
+    };
+    search.surface.margins.iter().enumerate().map(|(number, &margin)| margin * factor(number).unwrap_or(1.0)).collect()
+}

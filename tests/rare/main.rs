@@ -1,0 +1,20 @@
+//! The default method on generated problems. `cargo bench -- generated` runs many more.
+
+mod problems;
+mod trial;
+
+const PROBLEMS: u64 = 48;
+
+#[test]
+fn auto_is_right_without_hints() {
+    let mut covered = 0;
+    for number in 0..PROBLEMS {
+        let problem = problems::problem(number);
+        let trial = trial::trial(&problem);
+        let context = format!("problem {number} ({}), exactly {:e}: {}", problem.kind, problem.pf, trial.result["steps"]);
+        assert!(trial.is_ok && trial.error.abs() <= 0.1, "{context}");
+        covered += u64::from(trial.is_covered);
+    }
+    // Honest 95 % intervals miss more often than this in under one run in a hundred.
+    assert!(covered >= PROBLEMS - 6, "only {covered} intervals hold the answer");
+}
