@@ -6,10 +6,12 @@ mod arena;
 mod arrays;
 mod derivative;
 mod fragment;
+mod kernels;
 mod op;
 mod range;
 mod rebuild;
 mod simplify;
+mod table;
 mod term;
 mod trace;
 
@@ -24,8 +26,9 @@ use arena::{Arena, Facts};
 pub use arena::{Origin, OriginKind};
 pub use arrays::{at_least, count_below, count_up_to, interpolate, pick, sort_rows, sorting_work};
 pub use fragment::Fragment;
-pub use op::{Evaluator, Op, Table};
+pub use op::{Evaluator, Op};
 pub use range::Range;
+pub use table::Table;
 pub use term::Term;
 pub use trace::Point;
 
@@ -130,3 +133,6 @@ impl Graph {
         look(node, facts)
     }
 }
+
+#[cfg(test)]
+mod tests;

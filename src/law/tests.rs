@@ -1,13 +1,14 @@
 //! The laws against SciPy (see `tests/reference.py`) and against closed forms.
 
 mod correlation;
+mod derivatives;
 mod formulas;
 mod sampling;
 
 use std::iter::Peekable;
 
 use super::{Argument, Arguments, Kind, Law, Shape};
-use crate::graph::Graph;
+use crate::graph::{Graph, Term};
 
 /// What SciPy says of a law at one place.
 #[derive(Debug)]
@@ -34,21 +35,30 @@ fn references() -> Vec<(&'static str, Vec<Reference>)> {
 
 /// From a call such as `shift(d=empirical(values=[1 2]) by=3)`.
 fn law<'g>(graph: &'g Graph, call: &str) -> Law<'g> {
-    let spaced = call.replace(['(', '[', '='], " ").replace([')', ']'], " end ");
-    read_law(graph, &mut spaced.split_whitespace().peekable())
+    law_of(call, &mut |value| graph.constant(value))
 }
 
-fn read_law<'g, 't>(graph: &'g Graph, words: &mut Peekable<impl Iterator<Item = &'t str>>) -> Law<'g> {
+/// `number` makes a term of each number in the call.
+fn law_of<'g>(call: &str, number: &mut dyn FnMut(f64) -> Term<'g>) -> Law<'g> {
+    let spaced = call.replace(['(', '[', '='], " ").replace([')', ']'], " end ");
+    read_law(number, &mut spaced.split_whitespace().peekable())
+}
+
+fn read_law<'g, 't>(
+    number: &mut dyn FnMut(f64) -> Term<'g>,
+    words: &mut Peekable<impl Iterator<Item = &'t str>>,
+) -> Law<'g> {
     let kind = Kind::named(words.next().unwrap()).unwrap();
-    let number = |word: &str| graph.constant(word.parse().unwrap());
     let mut arguments = Vec::new();
     while let Some(word) = words.next().filter(|&word| word != "end") {
         let argument = match Shape::of(word) {
-            Shape::Number => Argument::Number(number(words.next().unwrap())),
-            Shape::Numbers => Argument::Numbers(words.take_while(|&word| word != "end").map(number).collect()),
-            Shape::Law => Argument::Law(read_law(graph, words)),
+            Shape::Number => Argument::Number(number(words.next().unwrap().parse().unwrap())),
+            Shape::Numbers => Argument::Numbers(
+                words.take_while(|&word| word != "end").map(|word| number(word.parse().unwrap())).collect(),
+            ),
+            Shape::Law => Argument::Law(read_law(number, words)),
             Shape::Laws => {
-                let part = || words.next_if_eq(&"end").is_none().then(|| read_law(graph, words));
+                let part = || words.next_if_eq(&"end").is_none().then(|| read_law(number, words));
                 Argument::Laws(std::iter::from_fn(part).collect())
             }
         };

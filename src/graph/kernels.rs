@@ -1,0 +1,80 @@
+//! The meanings that are too long for the list of operations.
+
+use super::{Fragment, Op};
+use crate::math::kernel::Kernel;
+use crate::math::{normal, root};
+
+#[inline(always)]
+pub fn truth(holds: bool) -> f64 {
+    if holds { 1.0 } else { 0.0 }
+}
+
+#[inline(always)]
+pub fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
+    if a.is_nan() | b.is_nan() { f64::NAN } else { value }
+}
+
+/// A central difference of fourth order, good to about ten digits.
+pub fn by_shape(op: &Op, position: usize, arguments: &[f64]) -> f64 {
+    let shape = arguments[position];
+    let step = 1e-3 * shape.abs().min(shape.abs().sqrt());
+    let mut moved = arguments.to_vec();
+    let mut at = |steps: f64| {
+        moved[position] = shape + steps * step;
+        op.at(&moved)
+    };
+    (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * step)
+}
+
+pub fn root_of(body: &Fragment, arguments: &[f64]) -> f64 {
+    let mut inputs = arguments[1..].to_vec();
+    let mut scratch = Vec::new();
+    let function = |x| {
+        inputs[0] = x;
+        body.evaluate(&inputs, &mut scratch).next().unwrap_or(f64::NAN)
+    };
+    root::sign_change(function, arguments[0], arguments[1], 0.0).unwrap_or(f64::NAN)
+}
+
+#[derive(Clone, Copy)]
+pub struct Hypot;
+
+impl Kernel<2> for Hypot {
+    #[inline(always)]
+    fn fast(self, [a, b]: [f64; 2]) -> f64 {
+        a.mul_add(a, b * b).sqrt()
+    }
+
+    #[inline(always)]
+    fn is_ordinary(self, [a, b]: [f64; 2]) -> bool {
+        let size = a.abs() + b.abs();
+        (size > 1e-140) & (size < 1e140)
+    }
+
+    fn careful(self, [a, b]: [f64; 2]) -> f64 {
+        unless_nan(a, b, libm::hypot(a, b))
+    }
+}
+
+/// A value inside the range stays. An outsider's place among the outsiders is a fresh uniform number, which chooses its
+/// new value: rejection sampling that needs no second draw.
+#[derive(Clone, Copy)]
+pub struct CutNormal;
+
+impl Kernel<3> for CutNormal {
+    #[inline(always)]
+    fn fast(self, [z, _, _]: [f64; 3]) -> f64 {
+        z
+    }
+
+    #[inline(always)]
+    fn is_ordinary(self, [z, low, high]: [f64; 3]) -> bool {
+        (low <= z) & (z <= high)
+    }
+
+    fn careful(self, [z, low, high]: [f64; 3]) -> f64 {
+        let (below, above) = (normal::normal_cdf(low), normal::normal_cdf(-high));
+        let place = (normal::normal_cdf(-z.abs()) + if z < low { 0.0 } else { below }) / (below + above);
+        normal::normal_quantile(below + place * (1.0 - below - above)).max(low).min(high)
+    }
+}
