@@ -14,6 +14,7 @@ pub mod normal;
 pub mod quadrature;
 pub mod random;
 pub mod root;
+pub mod secular;
 pub mod simd;
 pub mod sketch;
 pub mod sobol;

@@ -4,27 +4,22 @@
 
 use nalgebra::Complex;
 
-use super::system::System;
+use super::system::{Located, System};
 use crate::math::normal::{ln_normal_cdf, normal_pdf};
 use crate::method::outcome::SecondOrder;
-use crate::method::standard::curvature::all_bends;
+use crate::method::standard::curvature::{MOST_COUPLED_AXES, all_bends};
 use crate::method::{Outcome, Status};
 
 type Formula = fn(f64, &[f64]) -> Option<f64>;
 
 pub fn correct(system: &System, outcome: &mut Outcome) {
-    let curvatures = |(surface, point): &super::system::Located| {
-        let bends = all_bends(surface, &point.solution)?;
-        // On the origin itself the multiplier vanishes, and with it the scale of the bends.
-        (point.beta() > 1e-6 || surface.is_linear)
-            .then(|| bends.iter().map(|bend| bend / point.beta().max(1e-6) + 0.0).collect::<Vec<_>>())
-    };
     let Some(curvatures) = system.points.iter().map(curvatures).collect::<Option<Vec<_>>>() else {
-        return outcome.distrust(
-            Status::NotConverged,
-            "no_curvature",
-            "a design point has no finite curvature; use `form` or `auto`",
-        );
+        let reason = if system.points.iter().any(|(surface, _)| surface.dimension() > MOST_COUPLED_AXES) {
+            format!("SORM takes at most {MOST_COUPLED_AXES} variables that act on one another")
+        } else {
+            "a design point has no finite curvature".into()
+        };
+        return outcome.distrust(Status::NotConverged, "no_curvature", format!("{reason}; use `form` or `auto`"));
     };
     let mut corrected = |name: &str, formula: Formula| {
         let parts = system.points.iter().zip(&curvatures).zip(&system.parts);
@@ -55,6 +50,19 @@ pub fn correct(system: &System, outcome: &mut Outcome) {
             "without Hohenbichler's formula SORM gives no pf; use `auto`",
         ),
     }
+}
+
+fn curvatures((surface, point): &Located) -> Option<Vec<f64>> {
+    if point.beta() > 1e-6 || surface.is_linear {
+        let bends = all_bends(surface, &point.solution)?;
+        return Some(bends.iter().map(|bend| bend / point.beta().max(1e-6) + 0.0).collect());
+    }
+    // On the origin itself the multiplier vanishes, and with it the scale of the bends.
+    let mut solution = point.solution.clone();
+    let [only] = solution.constraints.as_mut_slice() else { return None };
+    only.multiplier = 1.0;
+    // Where two branches cross there, as in `x*y`, the curvature grows without bound.
+    all_bends(surface, &solution).filter(|bends| bends.iter().all(|bend| bend.abs() < 1e3))
 }
 
 /// Breitung (1984).

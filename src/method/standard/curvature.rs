@@ -8,9 +8,12 @@ use nalgebra::DMatrix;
 use super::sqp::Solution;
 use super::surface::Surface;
 use crate::math::lanczos::eigenpairs;
+use crate::math::secular::eigenvalues_across;
 use crate::math::vector::{add_scaled, dot, extend_basis, orthogonalise};
 
 const LANCZOS_STEPS: usize = 40;
+/// The eigenvalues of a full matrix take a time that grows with the cube of its size.
+pub const MOST_COUPLED_AXES: usize = 3_000;
 
 /// The extreme eigenvalues with their directions, least first. `None` where the second derivatives are not finite.
 pub fn extreme_bends(surface: &Surface, solution: &Solution) -> Option<Vec<(f64, Vec<f64>)>> {
@@ -19,8 +22,7 @@ pub fn extreme_bends(surface: &Surface, solution: &Solution) -> Option<Vec<(f64,
     if surface.is_linear || steps == 0 {
         return Some(Vec::new());
     }
-    // No symmetry of a model is likely to hide a direction from this start.
-    let mut start: Vec<_> = (1..=surface.dimension()).map(|axis| libm::sin((axis * axis) as f64)).collect();
+    let mut start = irregular(surface.dimension());
     orthogonalise(&mut start, &normals);
     let weights = solution.weights();
     let product = |direction: &[f64]| {
@@ -35,11 +37,19 @@ pub fn extreme_bends(surface: &Surface, solution: &Solution) -> Option<Vec<(f64,
     Some(pairs.into_iter().map(|(value, direction)| (value - 1.0, direction)).collect())
 }
 
-/// Every eigenvalue, least first.
+/// Every eigenvalue, least first. `None` where the second derivatives are not finite, or are too many.
 pub fn all_bends(surface: &Surface, solution: &Solution) -> Option<Vec<f64>> {
     let (normals, dimension) = (normals(solution), surface.dimension());
     if surface.is_linear || dimension == normals.len() {
         return Some(vec![0.0; dimension - normals.len()]);
+    }
+    if let [normal] = normals.as_slice()
+        && let Some(diagonal) = diagonal_hessian(surface, solution)
+    {
+        return Some(eigenvalues_across(&diagonal, normal));
+    }
+    if dimension > MOST_COUPLED_AXES {
+        return None;
     }
     let weights = solution.weights();
     let column = |axis: usize| {
@@ -57,6 +67,20 @@ pub fn all_bends(surface: &Surface, solution: &Solution) -> Option<Vec<f64>> {
     bends.drain(..normals.len());
     bends.sort_by(f64::total_cmp);
     Some(bends)
+}
+
+/// The Hessian's diagonal if it has no other entries, as in a sum with a term for each variable.
+fn diagonal_hessian(surface: &Surface, solution: &Solution) -> Option<Vec<f64>> {
+    let times = |direction: &[f64]| surface.bend(&solution.u, &solution.pins, &solution.weights(), direction);
+    let probe = irregular(surface.dimension());
+    let diagonal = times(&vec![1.0; probe.len()]);
+    let agrees = |((found, entry), step): ((&f64, &f64), &f64)| (found - entry * step).abs() < 1e-11;
+    times(&probe).iter().zip(&diagonal).zip(&probe).all(agrees).then_some(diagonal)
+}
+
+/// No symmetry of a model is likely to hide a direction from this vector.
+fn irregular(dimension: usize) -> Vec<f64> {
+    (1..=dimension).map(|axis| libm::sin((axis * axis) as f64)).collect()
 }
 
 fn normals(solution: &Solution) -> Vec<Vec<f64>> {
