@@ -71,8 +71,9 @@ fn is_primitive(polynomial: u64) -> bool {
         (0..degree).rev().fold(1, |power, bit| times(times(power, power), if exponent >> bit & 1 == 1 { x } else { 1 }))
     };
     let order = (1 << degree) - 1;
-    let divisors =
-        (2..=u64::isqrt(order)).filter(|divisor| order % divisor == 0).flat_map(|divisor| [divisor, order / divisor]);
+    let divisors = (2..=u64::isqrt(order))
+        .filter(|&divisor| order.is_multiple_of(divisor))
+        .flat_map(|divisor| [divisor, order / divisor]);
     x_to(order) == 1 && { divisors }.all(|divisor| x_to(divisor) != 1)
 }
 

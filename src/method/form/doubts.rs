@@ -27,32 +27,16 @@ pub fn raise<'g>(
         let message = "the design point is not unique: its neighbours on the surface are as near, so no plane stands for the region; use `auto`";
         return outcome.distrust(Status::NotConverged, "unfit", message);
     }
-    let discrete = question
-        .variables
-        .iter()
-        .filter(|variable| variable.law.nature().is_discrete() && variable.value.known().is_none());
-    let discrete: Vec<_> = discrete
-        .filter(|variable| space.depends_on(variable.value))
-        .map(|variable| variable.name.as_str())
-        .take(SHOWN_NAMES)
-        .collect();
+    let is_discrete = name_discrete_variables(space, question, outcome);
     let is_on_jump = system.points.iter().any(|(_, point)| point.is_on_jump);
-    if !discrete.is_empty() {
-        outcome.warn(
-            "discrete_variable",
-            format!(
-                "FORM and SORM assume continuous variables, but these are discrete: `{}`; `auto` suits them",
-                discrete.join("`, `")
-            ),
-        );
-    } else if is_on_jump {
+    if is_on_jump && !is_discrete {
         outcome.warn(
             "jump",
             "a design point lies on a jump of the limit state, where FORM and SORM are rough at best; `auto` suits it",
         );
     }
 
-    let has_steps = is_on_jump || !discrete.is_empty();
+    let has_steps = is_on_jump || is_discrete;
     let is_exact = system.points.iter().all(|(surface, _)| surface.is_linear);
     let Some(claimed) =
         outcome.beta.filter(|_| !is_exact).map(|beta| normal_cdf(if system.origin_fails { beta } else { -beta }))
@@ -74,6 +58,26 @@ pub fn raise<'g>(
             message,
         );
     }
+}
+
+/// Returns whether the event depends on any.
+pub fn name_discrete_variables<'g>(space: &Space<'g>, question: &Question<'g>, outcome: &mut Outcome) -> bool {
+    let names: Vec<_> = question
+        .variables
+        .iter()
+        .filter(|variable| variable.law.nature().is_discrete() && variable.value.known().is_none())
+        .filter(|variable| space.depends_on(variable.value))
+        .map(|variable| variable.name.as_str())
+        .take(SHOWN_NAMES)
+        .collect();
+    if !names.is_empty() {
+        let names = names.join("`, `");
+        outcome.warn(
+            "discrete_variable",
+            format!("FORM and SORM assume continuous variables, but these are discrete: `{names}`; `auto` suits them"),
+        );
+    }
+    !names.is_empty()
 }
 
 /// The probability of the regions, its coefficient of variation, and the samples that took.

@@ -1,6 +1,7 @@
 //! The first- and second-order reliability methods (Hasofer and Lind 1974; Rackwitz and Fiessler 1978).
 
 mod doubts;
+mod poles;
 mod sensitivity;
 mod sorm;
 mod system;
@@ -8,11 +9,13 @@ mod undefined;
 
 use super::standard::Space;
 use super::standard::describe::describe;
-use super::standard::explore::{Effort, Survey};
+use super::standard::explore::{Effort, NEGLIGIBLE, Survey};
 use super::standard::modes::modes;
 use super::{Machine, Outcome, Question, Settings, Status, certain};
 use crate::graph::Term;
 use crate::math::digits::short;
+use crate::math::normal::normal_cdf;
+use crate::math::vector::norm;
 use crate::syntax::Method;
 use system::System;
 
@@ -44,8 +47,9 @@ pub fn run<'g>(
     let mut points = survey.points();
     points.extend(gaps.failing(settings, origin_fails));
     let system = System::new(&space, points, origin_fails);
-    if let Some((status, message)) = shortfall(&survey, system.is_some(), origin_fails) {
-        outcome.distrust(status, if status == Status::NotConverged { "search_failed" } else { "no_failure" }, message);
+    if let Some((status, code, message)) = shortfall(&survey, system.as_ref().map(System::probability), origin_fails) {
+        outcome.distrust(status, code, message);
+        doubts::name_discrete_variables(&space, question, &mut outcome);
     }
     let Some(system) = system.filter(|_| outcome.status == Status::Ok) else { return outcome };
 
@@ -62,6 +66,7 @@ pub fn run<'g>(
     if settings.is_detailed {
         sensitivity::add(&space, question, &system, &mut outcome);
         doubts::raise(&space, question, settings, &system, &mut outcome, machine);
+        poles::weigh(&space, &system, &mut outcome);
     }
     gaps.weigh(&space, question, settings, &mut outcome);
     if outcome.status != Status::Ok {
@@ -73,24 +78,32 @@ pub fn run<'g>(
 #[derive(Default)]
 pub struct Starts(Vec<Vec<(String, f64)>>);
 
-fn shortfall(survey: &Survey, has_points: bool, origin_fails: bool) -> Option<(Status, String)> {
+/// Why the points that were found, whose regions have this probability, cannot stand for the event.
+fn shortfall(survey: &Survey, probability: Option<f64>, origin_fails: bool) -> Option<(Status, &'static str, String)> {
     let sought = if origin_fails { "survival" } else { "failure" };
-    match survey.nearest_lost() {
-        Some(distance) => {
+    let matters = |distance: &f64| probability.is_none_or(|found| normal_cdf(-distance) > NEGLIGIBLE * found);
+    let unsearched: f64 = survey.leads.iter().map(|lead| normal_cdf(-norm(lead))).sum();
+    // A ridge of equally near points leaves leads too, but has a message of its own.
+    let has_ridge = survey.points().iter().any(|(_, point)| !point.is_isolated());
+    Some(match (survey.nearest_lost().filter(matters), probability) {
+        (Some(distance), _) => {
             let found = format!("there is {sought} within {} standard deviations", short(distance, 3));
-            Some((
-                Status::NotConverged,
-                format!("{found}, but the search for its design point did not converge; use `auto` or `mc`"),
-            ))
+            let message = format!("{found}, but the search for its design point did not converge; use `auto` or `mc`");
+            (Status::NotConverged, "search_failed", message)
         }
-        None if has_points => None,
-        None if origin_fails => Some((
-            Status::NotConverged,
-            "every point that was tried fails; check the failure event, or use `mc`".into(),
-        )),
-        None => Some((
-            Status::NoFailureFound,
-            "no failing point was found, so there is no design point; check the failure event, or use `auto`".into(),
-        )),
-    }
+        (None, Some(found)) if unsearched <= found || has_ridge => return None,
+        (None, Some(_)) => {
+            let message = format!("there are too many regions of {sought} to search them all; use `auto` or `mc`");
+            (Status::NotConverged, "search_failed", message)
+        }
+        (None, None) if origin_fails => {
+            let message = "every point that was tried fails; check the failure event, or use `mc`";
+            (Status::NotConverged, "no_survival", message.into())
+        }
+        (None, None) => {
+            let message =
+                "no failing point was found, so there is no design point; check the failure event, or use `auto`";
+            (Status::NoFailureFound, "no_failure", message.into())
+        }
+    })
 }

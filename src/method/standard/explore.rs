@@ -110,6 +110,9 @@ impl<'g> Survey<'g> {
         let (failing, safe): (Vec<_>, Vec<_>) = scan(&search.surface, rays, reach + 1.0, steps, machine.simd)
             .into_iter()
             .partition(|sighting| sighting.margin < 0.0);
+        let distances =
+            failing.iter().map(|sighting| sighting.reach * norm(&sighting.ray.dense(search.surface.dimension())));
+        search.nearest_lost = distances.fold(search.nearest_lost, f64::min);
         let leads = follow_failures(search, &failing, &mut budget);
         self.leads.extend(leads.iter().map(|lead| search.surface.lift(lead, self.dimension)));
         budget.misses = if search.points.is_empty() { 0 } else { effort.patience / 2 };

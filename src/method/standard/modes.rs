@@ -14,6 +14,9 @@ const MOST_MARGINS: usize = 64;
 /// How many operations may lie between a margin and the `min` or `max` that splits it.
 const DEPTH: usize = 10;
 const MOST_STEPS: usize = 200_000;
+/// Each split within a split doubles the modes, as in a sum of `abs`. A margin of many terms cannot afford that often.
+const MOST_NESTING: usize = 4;
+const MANY_TERMS: usize = 300;
 
 pub type Mode<'g> = Vec<Term<'g>>;
 
@@ -74,24 +77,28 @@ impl<'g> Splitter<'_, 'g> {
 
     /// `a < b`, or `a <= b`. The two differ where the margin has steps, so a tie is moved to the right side of zero.
     fn below(&mut self, a: Term<'g>, b: Term<'g>, or_equal: bool) -> Vec<Mode<'g>> {
-        self.margin(a - b, or_equal)
+        let margin = a - b;
+        self.margin(margin, or_equal, 0).unwrap_or_else(|| unsplit(margin, or_equal))
     }
 
-    fn margin(&mut self, margin: Term<'g>, or_equal: bool) -> Vec<Mode<'g>> {
+    /// `None` if it has too many modes to be worth splitting.
+    fn margin(&mut self, margin: Term<'g>, or_equal: bool, nesting: usize) -> Option<Vec<Mode<'g>>> {
         let fails = |value: f64| value < 0.0 || (or_equal && value == 0.0);
         if let Some(value) = margin.known() {
-            return if fails(value) { vec![Vec::new()] } else { Vec::new() };
+            return Some(if fails(value) { vec![Vec::new()] } else { Vec::new() });
         }
         if let Some((event, then, otherwise)) = margin.as_two_values() {
             let sides = [(true, then), (false, otherwise)].into_iter().filter(|(_, value)| fails(*value));
-            return any(sides.map(|(side, _)| self.event(event, side)).collect());
+            return Some(any(sides.map(|(side, _)| self.event(event, side)).collect()));
         }
         match self.extreme(margin, DEPTH) {
+            Some(_) if nesting == MOST_NESTING && Term::walk(&[margin]).len() > MANY_TERMS => None,
             Some(Extreme { is_least, parts }) => {
-                let parts = parts.into_iter().map(|part| self.margin(part, or_equal)).collect();
-                if is_least { any(parts) } else { all(parts) }
+                let parts =
+                    parts.into_iter().map(|part| self.margin(part, or_equal, nesting + 1)).collect::<Option<_>>()?;
+                Some(if is_least { any(parts) } else { all(parts) })
             }
-            None => vec![vec![if or_equal { margin - f64::MIN_POSITIVE } else { margin }]],
+            None => Some(unsplit(margin, or_equal)),
         }
     }
 
@@ -135,6 +142,10 @@ impl<'g> Splitter<'_, 'g> {
             _ => None,
         }
     }
+}
+
+fn unsplit(margin: Term<'_>, or_equal: bool) -> Vec<Mode<'_>> {
+    vec![vec![if or_equal { margin - f64::MIN_POSITIVE } else { margin }]]
 }
 
 /// The distinct operands of a chain of one operation.

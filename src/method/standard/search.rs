@@ -18,6 +18,9 @@ const IDLE: f64 = 5.0;
 /// Behind a jump the failure region counts as absent if it is less likely than this, relative to the near side.
 const ABSENT: f64 = 0.05;
 
+/// A wall, and the nearest point on its far side if there is one.
+type Beyond = (Constraint, Option<Solution>);
+
 pub struct DesignPoint {
     pub solution: Solution,
     /// The failure region near the point, to first order.
@@ -57,7 +60,7 @@ impl DesignPoint {
 pub struct Search<'g> {
     pub surface: Surface<'g>,
     pub points: Vec<DesignPoint>,
-    /// The distance of the nearest failing point from which a search did not converge.
+    /// The distance of the nearest failing point that was met. It is lost unless a design point is as near.
     pub nearest_lost: f64,
 }
 
@@ -91,7 +94,7 @@ impl<'g> Search<'g> {
 
     /// Crosses each wall that holds the point back, as long as that leads nearer. Also returns what lies beyond the
     /// walls that remain.
-    fn across_pieces(&mut self, start: &[f64], pins: Pins) -> Option<(Solution, Vec<(Constraint, Option<Solution>)>)> {
+    fn across_pieces(&mut self, start: &[f64], pins: Pins) -> Option<(Solution, Vec<Beyond>)> {
         let margins = self.surface.margins.len();
         let mut best = self.solved(start, pins)?;
         'crossing: for _ in 0..MOST_CROSSINGS {
@@ -125,7 +128,7 @@ impl<'g> Search<'g> {
     fn solved(&mut self, start: &[f64], pins: Pins) -> Option<Solution> {
         let mut nearest_failure = None;
         let solution = solve(&self.surface, start, pins, &mut nearest_failure);
-        if let (None, Some(distance)) = (&solution, nearest_failure) {
+        if let Some(distance) = nearest_failure {
             self.nearest_lost = self.nearest_lost.min(distance);
         }
         solution.filter(|solution| solution.beta() < HORIZON)
@@ -134,7 +137,7 @@ impl<'g> Search<'g> {
     fn described(
         &self,
         solution: Solution,
-        beyond: Vec<(Constraint, Option<Solution>)>,
+        beyond: Vec<Beyond>,
         bends: Option<Vec<(f64, Vec<f64>)>>,
     ) -> Option<DesignPoint> {
         let margins = self.surface.margins.len();

@@ -19,6 +19,8 @@ const MOST_PINS: usize = 48;
 const TOLERANCES: [f64; 2] = [1e-9, 1e-6];
 /// What is accepted where rounding in the model leaves no step that helps.
 const LAST_RESORT: [f64; 2] = [1e-4, 3e-3];
+/// What is accepted where rounding in the model keeps the steps from settling.
+const BLURRED: [f64; 2] = [1e-5, 1e-6];
 /// Φ(-38.5) is the least positive float.
 pub const HORIZON: f64 = 38.5;
 
@@ -64,7 +66,7 @@ pub fn solve(surface: &Surface, start: &[f64], pins: Pins, nearest_failure: &mut
     let mut here = Solution { constraints: linearise(surface, start, &pins, &outputs)?, u: start.to_vec(), pins };
     let mut curvature = Curvature::default();
     let mut crossings = FxHashMap::default();
-    for _ in 0..MOST_STEPS {
+    for steps in 0..MOST_STEPS {
         if here.constraints.iter().all(|constraint| constraint.distance < 0.0) {
             *nearest_failure = Some(nearest_failure.unwrap_or(f64::INFINITY).min(here.beta()));
         }
@@ -72,7 +74,7 @@ pub fn solve(surface: &Surface, start: &[f64], pins: Pins, nearest_failure: &mut
         let distances: Vec<_> = here.constraints.iter().map(|constraint| constraint.distance.min(longest)).collect();
         let (step, lambda) = curvature.step(&here, &distances);
         here.constraints.iter_mut().zip(lambda).for_each(|(constraint, lambda)| constraint.multiplier = lambda);
-        if is_within(&here, TOLERANCES) {
+        if is_within(&here, if steps < MOST_STEPS / 2 { TOLERANCES } else { BLURRED }) {
             return Some(here);
         }
 

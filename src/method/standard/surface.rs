@@ -50,8 +50,11 @@ impl<'g> Surface<'g> {
 
         let coordinates: Vec<_> = axes.iter().map(|&axis| space.axes[axis]).collect();
         let gradient = weighted_sum.gradient(&coordinates);
-        let is_linear =
-            switches.is_empty() && Term::inputs(&gradient).iter().all(|&input| space.position(input).is_none());
+        // A count has no slope and is no switch, yet it bends the surface.
+        let is_step = |term: &Term| term.known().is_none() && term.parts().0.is_step();
+        let is_linear = !Term::walk(&margins).iter().any(is_step)
+            && switches.is_empty()
+            && Term::inputs(&gradient).iter().all(|&input| space.position(input).is_none());
         let inputs: Vec<_> =
             coordinates.into_iter().chain(switches.iter().flat_map(|switch| switch.pin)).chain(weights).collect();
         let (values, slopes) = (Fragment::new(&inputs, &outputs), Fragment::new(&inputs, &gradient));
