@@ -76,10 +76,22 @@ impl Trials<'_> {
                 _ => {}
             }
             if let Some((missing, meeting)) = missing.zip(meeting) {
-                return sign_change(|value| self.excess(value), missing, meeting, 1e-12 * (high - low));
+                return self.narrow(missing, meeting);
             }
         }
         None
+    }
+
+    fn narrow(&mut self, missing: f64, meeting: f64) -> Option<f64> {
+        let tolerance = 1e-12 * (meeting - missing).abs();
+        let found = sign_change(|value| self.excess(value), missing, meeting, tolerance)?;
+        if tolerance < 1e-8 * found.abs() || self.excess(found) == 0.0 {
+            return Some(found);
+        }
+        // The range spans many decades, and the answer lies in its least.
+        let misses = self.seen.iter().filter(|trial| trial.1 < 0.0).map(|trial| trial.0);
+        let nearest = misses.min_by(|a, b| (a - found).abs().total_cmp(&(b - found).abs()))?;
+        sign_change(|value| self.excess(value), nearest, found, 1e-12 * tolerance)
     }
 
     /// NaN where the result cannot be trusted, and zero where it is as close as the method can tell.
@@ -96,6 +108,7 @@ impl Trials<'_> {
             _ if outcome.partial => f64::NAN,
             (Status::Ok, Some(beta), _) => beta - self.wanted,
             (Status::NoFailureFound, _, None) => f64::INFINITY,
+            _ if outcome.warnings.iter().any(|warning| warning.code == "no_survival") => f64::NEG_INFINITY,
             (Status::NoFailureFound | Status::NotConverged, _, Some([least, _])) if least > 0.0 => least,
             (Status::NotConverged, _, Some([_, most])) if most < 0.0 => most,
             _ => f64::NAN,
