@@ -1,8 +1,10 @@
 //! The program as its users meet it: files in; text and an exit code out.
 
 mod commands;
+mod design;
 mod dump;
 mod examples;
+mod form;
 mod imports;
 #[cfg(unix)]
 mod interrupt;

@@ -22,6 +22,12 @@ pub fn margin_with(keys: &str) -> Project {
     Project::of(format!("{MARGIN}\n[analysis.main]\nmethod = 'mc'\n{keys}\n"))
 }
 
+/// A margin in the standard normal variables `x` and `y`, the rest of its model, and the keys of its analysis.
+pub fn standard_normals(margin: &str, rest: &str, keys: &str) -> Project {
+    let variables = "variables = { x = 'normal(0, 1)', y = 'normal(0, 1)' }";
+    Project::of(format!("model.equations = 'FS = {margin}'\n{variables}\n{rest}\n[analysis.main]\n{keys}\n"))
+}
+
 pub struct Project(TempDir);
 
 impl Project {
@@ -131,6 +137,11 @@ impl From<Output> for Answer {
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+#[track_caller]
+pub fn assert_near(value: &Value, exact: f64, tolerance: f64) {
+    assert!((number(value) - exact).abs() < tolerance, "{value} should be {exact}");
 }
 
 /// The sampled pf lies within four standard errors of the exact one.

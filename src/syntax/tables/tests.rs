@@ -204,7 +204,7 @@ fn mistaken_analyses_are_refused() {
         &[
             ("sampels = 1", "sampels", "did you mean `samples`"),
             ("given = []", "given", "not available in this release"),
-            ("method = 'form'", "'form'", "not available in this release"),
+            ("method = 'exact'", "'exact'", "not available in this release"),
             ("method = 'monte'", "'monte'", "`auto` or `mc`"),
             ("samples = 0", "0", "whole"),
             ("max_samples = 2e15", "2e15", "limit"),
