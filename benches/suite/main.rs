@@ -1,11 +1,13 @@
 //! The benchmarks. `cargo bench` runs them all, and `cargo bench -- sampling` runs one.
 
+mod form;
 mod loading;
 mod memory;
 mod sampling;
 mod support;
 
-const BENCHMARKS: [(&str, fn()); 3] = [("sampling", sampling::run), ("memory", memory::run), ("loading", loading::run)];
+const BENCHMARKS: [(&str, fn()); 4] =
+    [("sampling", sampling::run), ("form", form::run), ("memory", memory::run), ("loading", loading::run)];
 
 fn main() {
     if memory::serve_as_child() {
