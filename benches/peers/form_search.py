@@ -90,7 +90,7 @@ def openturns_event(problem: Problem) -> Any:
     return ot.ThresholdEvent(ot.CompositeRandomVector(margin, ot.RandomVector(joint)), ot.Less(), 0.0)
 
 
-def openturns_run(event: Any, new_optimiser: Callable[[], Any], is_whole: bool) -> Timing:
+def openturns_run(event: Any, nearest: Any, new_optimiser: Callable[[], Any], is_whole: bool) -> Timing:
     """Times `ot.FORM`, or only the optimiser on the problem that `ot.FORM` gives it."""
     joint = event.getAntecedent().getDistribution()
     optimiser = new_optimiser()
@@ -101,7 +101,7 @@ def openturns_run(event: Any, new_optimiser: Callable[[], Any], is_whole: bool) 
         optimiser.setStartingPoint(joint.getMean())
         algorithm = ot.FORM(optimiser, event)
     else:
-        optimiser.setProblem(ot.NearestPointProblem(ot.StandardEvent(event).getFunction(), 0.0))
+        optimiser.setProblem(nearest)
         optimiser.setStartingPoint(joint.getIsoProbabilisticTransformation()(joint.getMean()))
         algorithm = optimiser
     start = time.perf_counter()
@@ -159,8 +159,12 @@ def compare(problem: Problem) -> dict[str, Any]:
     figures = fastest(
         "pystra", {name: partial(pystra_run, form, step) for name, step in PYSTRA_STEPS.items()}, reference
     )
+    # Shared by all runs, because its formulas are compiled on first use.
+    nearest = ot.NearestPointProblem(ot.StandardEvent(event).getFunction(), 0.0)
     for peer, is_whole in (("openturns", False), ("openturns_whole", True)):
-        runs = {name: partial(openturns_run, event, new, is_whole) for name, new in OPENTURNS_OPTIMISERS.items()}
+        runs = {
+            name: partial(openturns_run, event, nearest, new, is_whole) for name, new in OPENTURNS_OPTIMISERS.items()
+        }
         figures |= fastest(peer, runs, reference)
     return figures
 
