@@ -1,13 +1,21 @@
 //! The benchmarks. `cargo bench` runs them all, and `cargo bench -- sampling` runs one.
 
 mod form;
+mod generated;
 mod loading;
 mod memory;
+mod rare;
 mod sampling;
 mod support;
 
-const BENCHMARKS: [(&str, fn()); 4] =
-    [("sampling", sampling::run), ("form", form::run), ("memory", memory::run), ("loading", loading::run)];
+const BENCHMARKS: [(&str, fn()); 6] = [
+    ("sampling", sampling::run),
+    ("form", form::run),
+    ("memory", memory::run),
+    ("loading", loading::run),
+    ("rare", rare::run),
+    ("generated", generated::run),
+];
 
 fn main() {
     if memory::serve_as_child() {

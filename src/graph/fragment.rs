@@ -44,14 +44,14 @@ impl Fragment {
     /// The outputs at one point.
     pub fn evaluate<'a>(&'a self, inputs: &[f64], scratch: &'a mut Vec<f64>) -> impl Iterator<Item = f64> + use<'a> {
         scratch.clear();
-        let mut arguments = SmallVec::<[f64; 4]>::new();
         for node in &self.nodes {
-            arguments.clear();
-            arguments.extend(node.arguments.iter().map(|&argument| scratch[argument as usize]));
-            scratch.push(match node.op {
-                Op::Input(number) => inputs[number as usize],
-                Op::Constant(bits) => f64::from_bits(bits),
-                _ => node.op.at(&arguments),
+            let value = |argument: &NodeId| scratch[*argument as usize];
+            scratch.push(match (&node.op, node.arguments.as_slice()) {
+                (&Op::Input(number), _) => inputs[number as usize],
+                (&Op::Constant(bits), _) => f64::from_bits(bits),
+                (op, [x]) => op.at(&[value(x)]),
+                (op, [a, b]) => op.at(&[value(a), value(b)]),
+                (op, many) => op.at(&many.iter().map(value).collect::<SmallVec<[f64; 4]>>()),
             });
         }
         self.outputs.iter().map(|&output| scratch[output as usize])

@@ -107,6 +107,11 @@ pub trait Evaluator: Sized {
     /// Branch-free code that runs in vector lanes.
     fn vector<const N: usize>(self, kernel: impl Kernel<N> + Send + Sync + 'static) -> Self::Output;
 
+    /// Vector code without a fused multiply-add, which needs no special instructions for one sample.
+    fn simple<const N: usize>(self, formula: impl Fn([f64; N]) -> f64 + Copy + Send + Sync + 'static) -> Self::Output {
+        self.vector(formula)
+    }
+
     /// Code that takes one sample at a time.
     fn scalar(self, function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self::Output;
 }
@@ -118,22 +123,22 @@ impl Op {
             &Op::Constant(bits) => to.scalar(move |_| f64::from_bits(bits)),
             Op::Input(_) => unreachable!("evaluators supply the inputs"),
 
-            Op::Add => to.vector(|[a, b]: [f64; 2]| a + b),
-            Op::Subtract => to.vector(|[a, b]: [f64; 2]| a - b),
-            Op::Multiply => to.vector(|[a, b]: [f64; 2]| a * b),
-            Op::Divide => to.vector(|[a, b]: [f64; 2]| a / b),
-            Op::Negate => to.vector(|[x]: [f64; 1]| -x),
-            Op::Square => to.vector(|[x]: [f64; 1]| x * x),
-            Op::Cube => to.vector(|[x]: [f64; 1]| x * x * x),
-            Op::Sqrt => to.vector(|[x]: [f64; 1]| x.sqrt()),
+            Op::Add => to.simple(|[a, b]: [f64; 2]| a + b),
+            Op::Subtract => to.simple(|[a, b]: [f64; 2]| a - b),
+            Op::Multiply => to.simple(|[a, b]: [f64; 2]| a * b),
+            Op::Divide => to.simple(|[a, b]: [f64; 2]| a / b),
+            Op::Negate => to.simple(|[x]: [f64; 1]| -x),
+            Op::Square => to.simple(|[x]: [f64; 1]| x * x),
+            Op::Cube => to.simple(|[x]: [f64; 1]| x * x * x),
+            Op::Sqrt => to.simple(|[x]: [f64; 1]| x.sqrt()),
             Op::Power => to.vector(elementary::Pow),
-            Op::Abs => to.vector(|[x]: [f64; 1]| x.abs()),
-            Op::Sign => to.vector(|[x]: [f64; 1]| unless_nan(x, x, truth(x > 0.0) - truth(x < 0.0))),
-            Op::Floor => to.vector(|[x]: [f64; 1]| x.floor()),
-            Op::Ceil => to.vector(|[x]: [f64; 1]| x.ceil()),
-            Op::Round => to.vector(|[x]: [f64; 1]| x.round()),
-            Op::Min => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, if b < a { b } else { a })),
-            Op::Max => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, if b > a { b } else { a })),
+            Op::Abs => to.simple(|[x]: [f64; 1]| x.abs()),
+            Op::Sign => to.simple(|[x]: [f64; 1]| unless_nan(x, x, truth(x > 0.0) - truth(x < 0.0))),
+            Op::Floor => to.simple(|[x]: [f64; 1]| x.floor()),
+            Op::Ceil => to.simple(|[x]: [f64; 1]| x.ceil()),
+            Op::Round => to.simple(|[x]: [f64; 1]| x.round()),
+            Op::Min => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, if b < a { b } else { a })),
+            Op::Max => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, if b > a { b } else { a })),
             Op::Hypot => to.vector(Hypot),
 
             Op::Exp => to.vector(elementary::Exp),
@@ -177,16 +182,16 @@ impl Op {
             Op::BinomialScore => to.scalar(|x| counts::binomial_score(x[0], x[1], x[2])),
             Op::BinomialQuantile => to.scalar(|x| counts::binomial_quantile(x[0], x[1], x[2])),
 
-            Op::Less => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a < b))),
-            Op::LessOrEqual => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a <= b))),
-            Op::Equal => to.vector(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a == b))),
-            Op::Not => to.vector(|[event]: [f64; 1]| 1.0 - event),
-            Op::And => to.vector(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
-            Op::Or => to.vector(|[a, b]: [f64; 2]| if (a == 1.0) | (b == 1.0) { 1.0 } else { a + b }),
-            Op::If => to.vector(|[event, a, b]: [f64; 3]| unless_nan(event, event, if event == 0.0 { b } else { a })),
+            Op::Less => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a < b))),
+            Op::LessOrEqual => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a <= b))),
+            Op::Equal => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a == b))),
+            Op::Not => to.simple(|[event]: [f64; 1]| 1.0 - event),
+            Op::And => to.simple(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
+            Op::Or => to.simple(|[a, b]: [f64; 2]| if (a == 1.0) | (b == 1.0) { 1.0 } else { a + b }),
+            Op::If => to.simple(|[event, a, b]: [f64; 3]| unless_nan(event, event, if event == 0.0 { b } else { a })),
 
-            Op::OrElse => to.vector(|[a, b]: [f64; 2]| if a.is_nan() { b } else { a }),
-            Op::Chain => to.vector(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
+            Op::OrElse => to.simple(|[a, b]: [f64; 2]| if a.is_nan() { b } else { a }),
+            Op::Chain => to.simple(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
             Op::ByShape(inner) => {
                 let inner = inner.clone();
                 to.scalar(move |x| by_shape(&inner.0, inner.1, x))
@@ -283,6 +288,10 @@ impl Evaluator for OneSample<'_> {
             #[inline(always)]
             || kernel.at(arguments),
         )
+    }
+
+    fn simple<const N: usize>(self, formula: impl Fn([f64; N]) -> f64) -> f64 {
+        formula(std::array::from_fn(|i| self.0[i]))
     }
 
     fn scalar(self, function: impl Fn(&[f64]) -> f64) -> f64 {

@@ -148,7 +148,8 @@ impl Outcome {
     /// By the interval where there is one, and otherwise by beta.
     pub fn judge(&mut self, target: Option<Target>) {
         let Some(target) = target else { return };
-        let is_doubted = self.warnings.iter().any(|warning| matches!(warning.code, "nonlinear" | "unconfirmed" | "uneven_weights"));
+        let is_doubted =
+            self.warnings.iter().any(|warning| matches!(warning.code, "nonlinear" | "unconfirmed" | "uneven_weights"));
         let is_usable = self.status != Status::Undefined && !self.partial && !is_doubted;
         let verdict = match (
             self.ci95.filter(|_| is_usable),

@@ -11,7 +11,8 @@ fn auto_is_right_without_hints() {
     for number in 0..PROBLEMS {
         let problem = problems::problem(number);
         let trial = trial::trial(&problem);
-        let context = format!("problem {number} ({}), exactly {:e}: {}", problem.kind, problem.pf, trial.result["steps"]);
+        let context =
+            format!("problem {number} ({}), exactly {:e}: {}", problem.kind, problem.pf, trial.result["steps"]);
         assert!(trial.is_ok && trial.error.abs() <= 0.1, "{context}");
         covered += u64::from(trial.is_covered);
     }

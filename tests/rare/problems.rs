@@ -40,11 +40,17 @@ pub fn problem(number: u64) -> Problem {
     let (kind, make) = KINDS[number as usize % KINDS.len()];
     let mut random = Xoshiro256PlusPlus::seed_from_u64(number);
     loop {
-        let mut maker = Maker { random: Xoshiro256PlusPlus::seed_from_u64(random.random()), equations: Vec::new(), variables: Vec::new() };
+        let mut maker = Maker {
+            random: Xoshiro256PlusPlus::seed_from_u64(random.random()),
+            equations: Vec::new(),
+            variables: Vec::new(),
+        };
         let pf = make(&mut maker);
         if (1e-12..=1e-3).contains(&pf) {
             let (equations, variables) = (maker.equations.join("\n"), maker.variables.join("\n"));
-            let text = format!("[model]\nequations = '''\n{equations}\n'''\n[variables]\n{variables}\n[analysis.main]\nseed = {number}\n");
+            let text = format!(
+                "[model]\nequations = '''\n{equations}\n'''\n[variables]\n{variables}\n[analysis.main]\nseed = {number}\n"
+            );
             return Problem { kind, text, pf };
         }
     }
@@ -92,11 +98,16 @@ impl Maker {
         self.variables.push(format!("x = {{ dist = \"{law}\", count = {count} }}"));
     }
 
-    /// Defines `y1`, `y2` and so on: independent standard normals, each a mix of all the variables. Lognormal variables
-    /// keep the mix from being a plain sum.
+    /// Defines `y1`, `y2` and so on: independent standard normals, each a mix of all the variables. Shifted
+    /// lognormal variables keep Formica from seeing that the mix is a plain sum.
     fn rotated(&mut self, count: usize) {
         let dimension = self.one_of(&[2, 3, 5, 10, 20, 50, 100, 300, 1000]).max(count);
-        let (law, scores) = self.one_of(&[("normal(0, 1)", "x"), ("normal(300, 20)", "(x - 300)/20"), ("lognormal(mu=1, sigma=0.25)", "4*(ln(x) - 1)")]);
+        let (law, scores) = self.one_of(&[
+            ("normal(0, 1)", "x"),
+            ("normal(300, 20)", "(x - 300)/20"),
+            ("lognormal(mu=1, sigma=0.25)", "4*(ln(x) - 1)"),
+            ("shift(lognormal(mu=1, sigma=0.25), 2)", "4*(ln(x - 2) - 1)"),
+        ]);
         self.array(law, dimension);
         self.equations.push(format!("z = {scores}"));
         let mut rows: Vec<Vec<f64>> = Vec::new();
@@ -138,7 +149,8 @@ impl Maker {
         self.rotated(count);
         let mut betas = self.betas(count);
         betas[0] += self.between(0.0, 1.0);
-        let factor = |(beta, number): (&f64, usize)| match (number, self.across(1.0, 20.0), self.one_of(&[true, false])) {
+        let factor = |(beta, number): (&f64, usize)| match (number, self.across(1.0, 20.0), self.one_of(&[true, false]))
+        {
             (1, ..) => format!("({beta} - y1)"),
             (_, steepness, true) => format!("tanh({steepness}*({beta} - y{number}))"),
             (_, steepness, false) => format!("(1 - exp({steepness}*(y{number} - {beta})))"),
@@ -151,7 +163,8 @@ impl Maker {
     /// A second quantity far out lowers the resistance, through a smooth step or a smooth dip.
     fn soft_switch(&mut self) -> f64 {
         self.rotated(2);
-        let (beta, at, drop, steepness) = (self.between(4.0, 7.5), self.between(2.5, 5.5), self.between(2.0, 6.0), self.across(2.0, 20.0));
+        let (beta, at, drop, steepness) =
+            (self.between(4.0, 7.5), self.between(2.5, 5.5), self.between(2.0, 6.0), self.across(2.0, 20.0));
         if self.one_of(&[true, false]) {
             self.margin(format!("{beta} - y1 - {drop}/(1 + exp({steepness}*({at} - y2)))"));
             return mean(|y| tail(beta - drop / (1.0 + (steepness * (at - y)).exp())));
@@ -211,7 +224,9 @@ impl Maker {
         let (count, needed, beta) = (self.one_of(&[5, 10, 30]), self.one_of(&[2, 3, 5]), self.between(1.5, 5.0));
         self.array("normal(0, 1)", count as usize);
         self.margin(format!("{needed} - 0.5 - sum(pos(x - {beta}))"));
-        (needed..=count).map(|k| binomial(count, k) * tail(beta).powi(k as i32) * tail(-beta).powi((count - k) as i32)).sum()
+        (needed..=count)
+            .map(|k| binomial(count, k) * tail(beta).powi(k as i32) * tail(-beta).powi((count - k) as i32))
+            .sum()
     }
 
     fn heavy_tails(&mut self) -> f64 {
@@ -238,7 +253,11 @@ impl Maker {
     fn rare_state(&mut self) -> f64 {
         self.rotated(1);
         let (beta, drop, p) = (self.between(4.5, 8.0), self.between(2.0, 8.0), self.across(1e-11, 1e-3));
-        let law = if self.one_of(&[true, false]) { format!("bernoulli({p})") } else { format!("discrete(values=[0, 1], weights=[1 - {p}, {p}])") };
+        let law = if self.one_of(&[true, false]) {
+            format!("bernoulli({p})")
+        } else {
+            format!("discrete(values=[0, 1], weights=[1 - {p}, {p}])")
+        };
         self.variables.push(format!("flaw = \"{law}\""));
         self.margin(format!("{beta} - y1 - {drop}*flaw"));
         (1.0 - p) * tail(beta) + p * tail(beta - drop)
@@ -247,7 +266,8 @@ impl Maker {
     /// A rare count of impacts, on a member that may also be flawed.
     fn rare_coincidence(&mut self) -> f64 {
         self.rotated(1);
-        let (beta, rate, p, drop) = (self.between(6.0, 10.0), self.across(1e-4, 0.05), self.across(1e-6, 1e-2), self.between(1.0, 3.0));
+        let (beta, rate, p, drop) =
+            (self.between(6.0, 10.0), self.across(1e-4, 0.05), self.across(1e-6, 1e-2), self.between(1.0, 3.0));
         self.variables.extend([format!("flaw = \"bernoulli({p})\""), format!("impacts = \"poisson(mean={rate})\"")]);
         self.margin(format!("{beta} - y1 - 3*flaw - {drop}*impacts"));
         let given = |left: f64| (1.0 - p) * tail(left) + p * tail(left - 3.0);
@@ -258,7 +278,11 @@ impl Maker {
         let count = self.one_of(&[2, 3, 5]);
         self.rotated(count);
         let betas: Vec<_> = (0..count).map(|_| self.between(0.0, 4.5)).collect();
-        let margins: Vec<_> = betas.iter().zip(1..).map(|(beta, number)| format!("{}*({beta} - y{number})", self.across(0.01, 100.0))).collect();
+        let margins: Vec<_> = betas
+            .iter()
+            .zip(1..)
+            .map(|(beta, number)| format!("{}*({beta} - y{number})", self.across(0.01, 100.0)))
+            .collect();
         self.margin(format!("max({})", margins.join(", ")));
         betas.into_iter().map(tail).product()
     }

@@ -69,7 +69,7 @@ pub fn learn(
         // Few effective points flatter a mixture, since its heavy weights have not come up yet.
         let price = price(&drawing, 0.01) * (1.0 + 100.0 / drawing.estimate().effective_units());
         let has_settled = round > 1 && price > 0.7 * best.1 && drawing.estimate().effective_units() > 300.0;
-        let teachers = if drawing.particles.effective_count() < 25.0 && round == 0 && !guide.points.is_empty() {
+        let teachers = if drawing.particles.effective_count() < 25.0 && !guide.points.is_empty() {
             guide
         } else {
             &drawing.particles

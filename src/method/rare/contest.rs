@@ -5,7 +5,7 @@
 //! estimate stands if another agrees with it, and none is clearly higher.
 
 use super::Purpose;
-use super::terrain::Terrain;
+use super::terrain::{Guidance, Terrain};
 use crate::math::counts::clopper_pearson;
 use crate::math::digits::{grouped, short, supported};
 use crate::method::estimator::{Estimate, Estimator, Goal, price};
@@ -18,9 +18,12 @@ const ATTEMPTS: u64 = 3;
 /// Operations for a first look with each kind of chains, and for a second opinion.
 const FIRST_LOOK: u64 = 1_500_000_000;
 const SECOND_OPINION: u64 = 3_000_000_000;
-const FIRST_POPULATIONS: [u64; 2] = [4, 16];
+const LAYING_OUT: u64 = 12_000_000_000;
+const FIRST_POPULATIONS: [u64; 2] = [2, 16];
+const FEW_DIMENSIONS: usize = 60;
 /// A second opinion aims at the first, and is no use beyond the second.
-const OPINION_COV: [f64; 2] = [0.03, 0.3];
+const OPINION_COV: [f64; 2] = [0.03, 0.2];
+const FEWEST_IN_AN_OPINION: u64 = 6;
 /// Estimates differ if they lie further apart than both intervals of this confidence, and than a few percent.
 const CONFIDENCE: f64 = 0.99;
 /// A failing point is uncovered if one sample there would weigh this many times pf.
@@ -32,11 +35,12 @@ const REPAIRS: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Importance,
-    Subset,
-    Inflated,
+    Chains(Guidance),
 }
 
-const KINDS: [Kind; 3] = [Kind::Importance, Kind::Subset, Kind::Inflated];
+const SUBSET: Kind = Kind::Chains(Guidance::Margins);
+const STEERED: Kind = Kind::Chains(Guidance::DesignPoints);
+const KINDS: [Kind; 4] = [Kind::Importance, SUBSET, Kind::Chains(Guidance::Variance), STEERED];
 
 pub struct Contest<'t, 'a, 'g> {
     terrain: &'t mut Terrain<'a, 'g>,
@@ -44,8 +48,8 @@ pub struct Contest<'t, 'a, 'g> {
     /// Failures and samples of plain sampling.
     plain: Option<[u64; 2]>,
     drawing: Option<Drawing<'a>>,
-    /// Subset simulation, and the chains of inflated variance.
-    chains: [Option<Populations>; 2],
+    /// By their guidance.
+    chains: [Option<Populations>; 3],
     /// By samplers that have been replaced, or that never reached failure.
     spent: u64,
     attempt: u64,
@@ -53,9 +57,9 @@ pub struct Contest<'t, 'a, 'g> {
 
 impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
     pub fn new(terrain: &'t mut Terrain<'a, 'g>, goal: Goal, plain: Option<[u64; 2]>) -> Self {
-        let mut contest = Self { terrain, goal, plain, drawing: None, chains: [None, None], spent: 0, attempt: 0 };
-        contest.start_chains();
-        contest.start_drawing();
+        let mut contest =
+            Self { terrain, goal, plain, drawing: None, chains: [None, None, None], spent: 0, attempt: 0 };
+        contest.explore();
         contest
     }
 
@@ -102,8 +106,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
                 && !machine.is_interrupted();
             if objection.is_some() && has_budget && (self.goal.is_precise(&estimate) || method == Method::Auto) {
                 self.attempt += 1;
-                self.start_chains();
-                self.start_drawing();
+                self.explore();
                 continue;
             }
             outcome.method = if first == Kind::Importance { Method::Importance } else { Method::Subset }.name();
@@ -146,8 +149,8 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         let candidates = match method {
             Method::Importance => &KINDS[..1],
             Method::Subset
-                if self.objection(&self.estimate(Kind::Subset), KINDS.into_iter()).is_none()
-                    && self.estimate(Kind::Subset).total > 0.0 =>
+                if self.objection(&self.estimate(SUBSET), KINDS.into_iter()).is_none()
+                    && self.estimate(SUBSET).total > 0.0 =>
             {
                 &KINDS[1..2]
             }
@@ -168,30 +171,34 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         goal.pursue(estimator, machine);
     }
 
-    /// Sharpens the others, cheapest first, until one agrees.
+    /// Sharpens the others, cheapest first, until one agrees. Chains that follow the design points come last: they check
+    /// the sum over those regions, and leave it to the other chains to have found no further one.
     fn second_opinion(&mut self, first: Kind) -> Option<Kind> {
-        let mut others: Vec<_> = KINDS
-            .into_iter()
-            .filter(|&kind| kind != first)
-            .filter_map(|kind| Some((kind, price(self.estimator(kind)?, OPINION_COV[0]))))
-            .collect();
+        let others = KINDS.into_iter().filter(|&kind| kind != first && kind != STEERED);
+        let mut others: Vec<_> =
+            others.filter_map(|kind| Some((kind, price(self.estimator(kind)?, OPINION_COV[0])))).collect();
         others.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let (machine, estimate) = (self.terrain.machine, self.estimate(first));
-        others.into_iter().map(|(kind, _)| kind).find(|&kind| {
-            let evaluations =
-                self.goal.budget[1].saturating_sub(self.evaluations()).saturating_add(self.estimate(kind).evaluations);
-            let goal = Goal {
-                cov: OPINION_COV[0].max(self.goal.cov),
-                target: None,
-                budget: [SECOND_OPINION << (2 * self.attempt), evaluations],
-            };
-            self.estimator_mut(kind).into_iter().for_each(|estimator| goal.pursue(estimator, machine));
-            let opinion = self.estimate(kind);
-            opinion.cov() <= OPINION_COV[1]
-                && opinion.effective_units() >= 3.5
-                && !exceeds(&opinion, &estimate)
-                && !exceeds(&estimate, &opinion)
+        others.into_iter().map(|(kind, _)| kind).find(|&kind| self.agrees(kind, first)).or_else(|| {
+            let is_possible = first != STEERED && !self.terrain.survey.points().is_empty();
+            is_possible.then(|| self.start_chains(Guidance::DesignPoints))?;
+            self.agrees(STEERED, first).then_some(STEERED)
         })
+    }
+
+    fn agrees(&mut self, kind: Kind, first: Kind) -> bool {
+        let (machine, estimate) = (self.terrain.machine, self.estimate(first));
+        let evaluations =
+            self.goal.budget[1].saturating_sub(self.evaluations()).saturating_add(self.estimate(kind).evaluations);
+        let Some(estimator) = self.estimator(kind) else { return false };
+        let least = if kind == Kind::Importance { 0 } else { FEWEST_IN_AN_OPINION * estimator.unit_cost()[0] };
+        let operations = SECOND_OPINION.max(least) << self.attempt;
+        let goal = Goal { cov: OPINION_COV[0].max(self.goal.cov), target: None, budget: [operations, evaluations] };
+        self.estimator_mut(kind).into_iter().for_each(|estimator| goal.pursue(estimator, machine));
+        let opinion = self.estimate(kind);
+        opinion.cov() <= OPINION_COV[1]
+            && opinion.effective_units() >= 3.5
+            && !exceeds(&opinion, &estimate)
+            && !exceeds(&estimate, &opinion)
     }
 
     fn objection(&self, estimate: &Estimate, mut others: impl Iterator<Item = Kind>) -> Option<String> {
@@ -205,21 +212,30 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         found.map(|(name, pf)| format!("{} gives {}", name.to_lowercase(), short(pf, 2)))
     }
 
-    /// Starts the chains that have not yet reached failure, and lets all of them run a little longer.
-    fn start_chains(&mut self) {
-        let operations = FIRST_LOOK << (2 * self.attempt);
-        for inflated in [false, true] {
-            let room = self.goal.budget[1].saturating_sub(self.evaluations()) / 4;
-            if self.chains[usize::from(inflated)].is_none() {
-                let started = self.terrain.populations(inflated, self.rough_pf(), operations, self.attempt);
-                self.chains[usize::from(inflated)] = started.map_err(|spent| self.spent += spent).ok();
-            }
-            if let Some(chains) = &mut self.chains[usize::from(inflated)] {
-                let affordable = (operations / chains.unit_cost()[0])
-                    .max(FIRST_POPULATIONS[0] >> u32::from(inflated))
-                    .min(room / chains.unit_cost()[1]);
-                chains.reach(affordable.min(FIRST_POPULATIONS[1] << (2 * self.attempt)), self.terrain.machine);
-            }
+    /// In many dimensions an inflated variance takes many levels to shrink, so those chains wait until they are needed.
+    fn explore(&mut self) {
+        self.start_chains(Guidance::Margins);
+        if self.attempt > 0 || self.terrain.dimension() <= FEW_DIMENSIONS || self.estimate(SUBSET).total == 0.0 {
+            self.start_chains(Guidance::Variance);
+        }
+        self.start_drawing();
+    }
+
+    /// Starts the chains if they have not yet reached failure, and lets them run a little longer.
+    fn start_chains(&mut self, guidance: Guidance) {
+        let room = if self.terrain.settings.samples.is_some() {
+            self.goal.budget[1]
+        } else {
+            self.goal.budget[1].saturating_sub(self.evaluations()) / 4
+        };
+        if self.chains[guidance as usize].is_none() {
+            let started = self.terrain.populations(guidance, self.rough_pf(), LAYING_OUT, self.attempt);
+            self.chains[guidance as usize] = started.map_err(|spent| self.spent += spent).ok();
+        }
+        if let Some(chains) = &mut self.chains[guidance as usize] {
+            let [operations, evaluations] = chains.unit_cost();
+            let wanted = (FIRST_LOOK / operations).clamp(FIRST_POPULATIONS[0], FIRST_POPULATIONS[1]) << self.attempt;
+            chains.reach(wanted.min(room / evaluations), self.terrain.machine);
         }
     }
 
@@ -312,14 +328,14 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
     fn estimator(&self, kind: Kind) -> Option<&dyn Estimator> {
         match kind {
             Kind::Importance => self.drawing.as_ref().map(|drawing| drawing as _),
-            _ => self.chains[kind as usize - 1].as_ref().map(|chains| chains as _),
+            Kind::Chains(guidance) => self.chains[guidance as usize].as_ref().map(|chains| chains as _),
         }
     }
 
     fn estimator_mut(&mut self, kind: Kind) -> Option<&mut dyn Estimator> {
         match kind {
             Kind::Importance => self.drawing.as_mut().map(|drawing| drawing as _),
-            _ => self.chains[kind as usize - 1].as_mut().map(|chains| chains as _),
+            Kind::Chains(guidance) => self.chains[guidance as usize].as_mut().map(|chains| chains as _),
         }
     }
 
@@ -338,8 +354,9 @@ impl Kind {
     fn name(self) -> &'static str {
         match self {
             Kind::Importance => "Importance sampling",
-            Kind::Subset => "Subset simulation",
-            Kind::Inflated => "Subset simulation from an inflated variance",
+            Kind::Chains(Guidance::Margins) => "Subset simulation",
+            Kind::Chains(Guidance::Variance) => "Subset simulation from an inflated variance",
+            Kind::Chains(Guidance::DesignPoints) => "Subset simulation towards the design points",
         }
     }
 }

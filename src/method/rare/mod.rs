@@ -29,8 +29,7 @@ const LARGEST_EXPLAINED: usize = 100_000;
 enum Purpose {
     Learning = 100,
     Importance = 200,
-    Subset = 300,
-    Inflated = 400,
+    Chains = 300,
     Directions = 500,
     Undefined = 600,
     Explaining = 700,

@@ -4,7 +4,7 @@ use super::Purpose;
 use crate::graph::{Range, Term};
 use crate::math::digits::{grouped, short};
 use crate::math::normal::{normal_cdf, normal_quantile};
-use crate::math::vector::norm;
+use crate::math::vector::{Sparse, norm};
 use crate::method::directional::Directions;
 use crate::method::importance::Component;
 use crate::method::standard::Space;
@@ -12,7 +12,8 @@ use crate::method::standard::block::Function;
 use crate::method::standard::explore::{Effort, Survey};
 use crate::method::standard::modes::{margin_of, modes, undefined_modes};
 use crate::method::standard::reduce::Reduction;
-use crate::method::standard::search::Search;
+use crate::method::standard::search::{DesignPoint, Face, Search};
+use crate::method::standard::surface::Surface;
 use crate::method::subset::{Layout, Populations};
 use crate::method::{Machine, Settings};
 use crate::syntax::OnUndefined;
@@ -21,8 +22,18 @@ pub const THOROUGH: Effort = Effort { rays: 1024, steps_along_a_ray: 24, patienc
 pub const BRIEF: Effort = Effort { rays: 128, steps_along_a_ray: 12, patience: 4, operations: 3_000_000 };
 /// The likeliest modes get chains of their own, since one margin for all would follow the steepest.
 const OWN_STRATA: usize = 6;
+const GUIDING_POINTS: usize = 200;
 /// A design point that is less likely than this, relative to the likeliest, gets no component.
 const NEGLIGIBLE: f64 = 1e-7;
+
+/// What leads Markov chains to the failure regions.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Guidance {
+    Margins,
+    /// A spread so wide that they start there.
+    Variance,
+    DesignPoints,
+}
 
 pub struct Terrain<'a, 'g> {
     pub reduction: &'a Reduction<'g>,
@@ -86,32 +97,60 @@ impl<'a, 'g> Terrain<'a, 'g> {
         components
     }
 
-    /// Subset simulation, or with `inflated` its kin that starts from a wide spread. `rough_pf` may be zero.
+    /// `rough_pf` may be zero.
     pub fn populations(
         &self,
-        inflated: bool,
+        guidance: Guidance,
         rough_pf: f64,
         operations: u64,
         attempt: u64,
     ) -> Result<Populations, u64> {
         let space = &self.reduction.space;
-        let likelihood = |search: &Search| search.points.iter().map(|point| point.probability()).sum::<f64>();
-        let mut searches: Vec<_> = self.survey.searches.iter().map(|search| (likelihood(search), search)).collect();
-        searches.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let modes: Vec<_> = searches.iter().map(|(_, search)| in_distances(search)).collect();
-        let (own, rest) = modes.split_at(if inflated { 0 } else { modes.len().min(OWN_STRATA) });
-        let mut margins: Vec<_> = own.chunks(1).chain([rest]).filter_map(margin_of).collect();
+        let mut margins = if guidance == Guidance::DesignPoints {
+            self.distance_to_design_points().into_iter().collect()
+        } else {
+            self.strata(guidance)
+        };
         margins.extend(margins.is_empty().then(|| space.event.graph().constant(1.0)));
-
         let beta = if rough_pf > 0.0 { -normal_quantile(rough_pf.min(0.5)) } else { 7.0 };
-        let (spread, purpose) =
-            if inflated { ((beta / 1.6).clamp(2.0, 12.0), Purpose::Inflated) } else { (1.0, Purpose::Subset) };
+        let spread = if guidance == Guidance::Variance { (beta / 1.8).clamp(2.0, 12.0) } else { 1.0 };
         let floor = if rough_pf > 0.0 { 1e-3 * rough_pf.min(1e-14) } else { 1e-40 };
-        let (event, streams) = (judged(space, self.settings), self.streams(purpose, attempt));
+        let (event, streams) =
+            (judged(space, self.settings), self.streams(Purpose::Chains, 3 * attempt + guidance as u64));
         Populations::new(
             &Layout { axes: &space.axes, event, margins: &margins, spread, floor, operations, streams },
             self.machine,
         )
+    }
+
+    fn strata(&self, guidance: Guidance) -> Vec<Term<'g>> {
+        let likelihood = |search: &Search| search.points.iter().map(|point| point.probability()).sum::<f64>();
+        let mut searches: Vec<_> = self.survey.searches.iter().map(|search| (likelihood(search), search)).collect();
+        searches.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let total: f64 = searches.iter().map(|search| search.0).sum();
+        let weighty = searches
+            .iter()
+            .take(OWN_STRATA)
+            .filter(|search| searches.len() <= OWN_STRATA || search.0 > 0.05 * total)
+            .count();
+        let modes: Vec<_> = searches.iter().map(|(_, search)| in_distances(search)).collect();
+        let (own, rest) = modes.split_at(if guidance == Guidance::Variance { 0 } else { weighty });
+        own.chunks(1).chain([rest]).filter_map(margin_of).collect()
+    }
+
+    /// How far a point lies before the nearest of the first-order regions.
+    fn distance_to_design_points(&self) -> Option<Term<'g>> {
+        let region = |(surface, point): (&Surface<'g>, &DesignPoint)| {
+            let before = |face: &Face| {
+                let offset = self.reduction.space.event.graph().constant(face.half_space.offset);
+                Sparse::of(&face.half_space.normal)
+                    .0
+                    .iter()
+                    .fold(offset, |gap, &(axis, part)| gap - part * surface.coordinates()[axis])
+            };
+            point.faces.iter().map(before).collect()
+        };
+        margin_of(&self.survey.points().into_iter().take(GUIDING_POINTS).map(region).collect::<Vec<_>>())
     }
 
     pub fn directions(&self, rough_pf: f64) -> Directions {

@@ -24,6 +24,8 @@ pub struct Effort {
 pub const NEGLIGIBLE: f64 = 1e-4;
 const MOST_POINTS_OF_A_MODE: usize = 2_000;
 const MOST_SWITCHES: usize = 64;
+const FEW_SWITCHES: usize = 6;
+const MOST_BASES: usize = 32;
 
 pub struct Survey<'g> {
     pub searches: Vec<Search<'g>>,
@@ -110,9 +112,19 @@ impl<'g> Survey<'g> {
     fn look_further(&mut self, mode: usize, effort: Effort, machine: &Machine) {
         let search = &mut self.searches[mode];
         let mut budget = Budget { left: effort.operations, patience: effort.patience, misses: 0 };
-        for pins in other_outcomes(&search.surface) {
-            budget.try_from(search, &vec![0.0; search.surface.dimension()], pins);
-            budget.misses = 0;
+        // With few switches, each new point is a base for more, which finds rare states that must come together.
+        let mut bases = vec![vec![0.0; search.surface.dimension()]];
+        let is_few = search.surface.switches.iter().filter(|switch| switch.is_telling).count() <= FEW_SWITCHES;
+        for _ in 0..MOST_BASES {
+            let Some(base) = bases.pop() else { break };
+            let known = search.points.len();
+            for pins in other_outcomes(&search.surface, &base) {
+                budget.try_from(search, &base, pins);
+                budget.misses = 0;
+            }
+            let nearest = search.points.iter().map(DesignPoint::beta).fold(f64::INFINITY, f64::min);
+            let promising = search.points[known..].iter().filter(|point| is_few && point.beta() < nearest + 2.0);
+            bases.extend(promising.map(|point| scaled(&point.solution.u, 1.0 + 1e-6)));
         }
         let (reach, search) = (self.reach(), &mut self.searches[mode]);
         let steps = effort.steps_along_a_ray * if reach == HORIZON { 4 } else { 1 };
@@ -156,21 +168,30 @@ impl Budget {
     }
 }
 
-/// Each telling switch pinned to an outcome next to the one that it has at the origin, and to its outermost ones.
-fn other_outcomes(surface: &Surface) -> Vec<Pins> {
-    let outputs = surface.outputs(&vec![0.0; surface.dimension()], &Pins::new());
-    let telling = surface.switches.iter().enumerate().filter(|(_, switch)| switch.is_telling).take(MOST_SWITCHES);
-    let pins = telling.flat_map(|(number, switch)| {
-        let present = switch.outcome(outputs[surface.margins.len() + number]);
+/// Each telling switch pinned to an outcome next to the one that it has at a point, and to its outermost ones. Switches
+/// that the point has already turned stay as they are.
+fn other_outcomes(surface: &Surface, base: &[f64]) -> Vec<Pins> {
+    let [here, at_origin] = [base, &vec![0.0; base.len()]].map(|u| surface.outputs(u, &Pins::new()));
+    let outcome =
+        |number: usize, outputs: &[f64]| surface.switches[number].outcome(outputs[surface.margins.len() + number]);
+    let telling: Vec<_> =
+        (0..surface.switches.len()).filter(|&number| surface.switches[number].is_telling).take(MOST_SWITCHES).collect();
+    let turned: Pins = telling
+        .iter()
+        .map(|&number| (number, outcome(number, &here)))
+        .filter(|&(number, now)| (now - outcome(number, &at_origin)).abs() > 0.0)
+        .collect();
+    let mut all = Vec::new();
+    for number in telling {
+        let (switch, present) = (&surface.switches[number], outcome(number, &here));
         let mut outcomes =
             vec![switch.outcome(f64::NEG_INFINITY), present - 1.0, present + 1.0, switch.outcome(f64::INFINITY)];
         outcomes.dedup();
-        outcomes
-            .into_iter()
-            .filter(move |&outcome| outcome != present && switch.walls(outcome).is_some())
-            .map(move |outcome| vec![(number, outcome)])
-    });
-    pins.collect()
+        for other in outcomes.into_iter().filter(|&other| other != present && switch.walls(other).is_some()) {
+            all.push(turned.iter().copied().filter(|pin| pin.0 != number).chain([(number, other)]).collect());
+        }
+    }
+    all
 }
 
 /// Searches first from the failures whose tangent planes pass nearest the origin. Returns those left untried.

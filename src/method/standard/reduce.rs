@@ -106,6 +106,11 @@ fn with_stand_ins<'g>(whole: &Space<'g>) -> (Term<'g>, FxHashMap<Term<'g>, Term<
             return None;
         }
         let arguments = term.parts().1;
+        // The logarithm of a lognormal variable is a normal one again.
+        if let (Op::Ln, Some((Op::Exp, inner))) = (op, arguments.first().map(|argument| argument.parts())) {
+            splits.extend(splits.get(&inner[0]).map(|&split| (term, split)));
+            return None;
+        }
         let part = |position: usize| splits.get(&arguments[position]).copied();
         let combined = |a: Split<'g>, b: Split<'g>, only| Split {
             sum: graph.apply(op.clone(), &[a.sum, b.sum]),

@@ -1,7 +1,7 @@
 //! One population of Markov chains that climbs down a ladder of levels to the failure region.
 //!
 //! A level is a normal density of some spread, cut off where a score exceeds a threshold. The chains move by the
-//! preconditioned Crank-Nicolson rule, which works in any dimension (Papaioannou, Betz, Zwirglmaier and Straub 2015), and
+//! preconditioned Crank-Nicolson rule and by drawing some coordinates anew, which both work in any dimension (Papaioannou, Betz, Zwirglmaier and Straub 2015), and
 //! all their states count (Dau and Chopin 2022).
 
 use crate::eval::Workspace;
@@ -15,15 +15,16 @@ pub const STEPS: usize = 16;
 /// The score of every point that fails.
 pub const FAILED: f64 = f64::NEG_INFINITY;
 /// Steps of several lengths serve regions of several widths.
-const STRIDES: [f64; 4] = [1.0, 0.4, 1.0, 2.0];
+const VARIETY: [f64; 4] = [1.0, 0.4, 1.0, 1.6];
+const FEWEST_AXES_TO_RENEW: usize = 5;
 const WANTED_ACCEPTANCE: f64 = 0.35;
 
 #[derive(Clone, Copy)]
 pub struct Level {
     pub spread: f64,
     pub threshold: f64,
-    /// The length of a step, relative to the spread.
-    pub stride: f64,
+    /// For each kind of step: its length relative to the spread, and the share of the axes that are drawn anew.
+    pub strides: [f64; 2],
 }
 
 pub struct Island<'a> {
@@ -49,7 +50,7 @@ impl<'a> Island<'a> {
             block.values.iter_mut().for_each(|x| *x *= spread);
             score.at(&mut workspace, block, scores);
         }
-        let level = Level { spread, threshold: f64::INFINITY, stride: 0.6 };
+        let level = Level { spread, threshold: f64::INFINITY, strides: [0.6, 0.3] };
         Self { level, scores, ln_probability: 0.0, states, score, workspace, stream, simd }
     }
 
@@ -109,14 +110,12 @@ impl<'a> Island<'a> {
         for step in 0..STEPS {
             let (before, rest) = self.states.split_at_mut(step);
             let (from, to) = (before.last().unwrap_or(&current), &mut rest[0]);
-            let Level { spread, threshold, stride } = self.level;
-            let length = (stride * if tunes { 1.0 } else { STRIDES[step % STRIDES.len()] }).min(1.0);
-            let (kept, added) = ((1.0 - length * length).sqrt(), length * spread);
-            self.stream.fill_normal(self.simd, &mut to.values);
-            self.simd.run(
-                #[inline(always)]
-                || to.values.iter_mut().zip(&from.values).for_each(|(new, old)| *new = kept * old + added * *new),
-            );
+            let Level { threshold, strides, .. } = self.level;
+            let renews = step % 2 == 1 && to.values.len() >= FEWEST_AXES_TO_RENEW * width;
+            let stride =
+                (strides[usize::from(renews)] * if tunes { 1.0 } else { VARIETY[step / 2 % VARIETY.len()] }).min(1.0);
+            let step_from = if renews { renew } else { nudge };
+            step_from(from, to, stride, self.level.spread, &mut self.stream, self.simd);
             let proposed = &mut self.scores[step * width..][..width];
             self.score.at(&mut self.workspace, to, proposed);
             self.simd.run(
@@ -132,7 +131,8 @@ impl<'a> Island<'a> {
             );
             if tunes {
                 let accepted = proposed.iter().filter(|&&score| score <= threshold).count() as f64 / width as f64;
-                self.level.stride = (stride * libm::exp(2.0 * (accepted - WANTED_ACCEPTANCE))).min(1.0);
+                self.level.strides[usize::from(renews)] =
+                    (stride * libm::exp(2.0 * (accepted - WANTED_ACCEPTANCE))).min(1.0);
             }
             scores.iter_mut().zip(&*proposed).for_each(|(old, &new)| *old = if new <= threshold { new } else { *old });
             proposed.copy_from_slice(&scores);
@@ -162,5 +162,33 @@ impl<'a> Island<'a> {
         let mut phase = [0.0; GROUP];
         self.stream.fill_uniform(self.simd, &mut phase);
         systematic(weights, count, phase[0])
+    }
+}
+
+/// Moves every coordinate a little.
+fn nudge(from: &Block, to: &mut Block, length: f64, spread: f64, stream: &mut Stream, simd: Simd) {
+    let (kept, added) = ((1.0 - length * length).sqrt(), length * spread);
+    stream.fill_normal(simd, &mut to.values);
+    simd.run(
+        #[inline(always)]
+        || to.values.iter_mut().zip(&from.values).for_each(|(new, old)| *new = kept * old + added * *new),
+    );
+}
+
+/// Draws some coordinates anew. Where failure holds only a few of them in place, this lets the others move freely.
+fn renew(from: &Block, to: &mut Block, share: f64, spread: f64, stream: &mut Stream, simd: Simd) {
+    let mut lots = vec![0.0; from.width];
+    for (new, old) in to.values.chunks_exact_mut(from.width).zip(from.values.chunks_exact(from.width)) {
+        stream.fill_uniform(simd, &mut lots);
+        stream.fill_normal(simd, new);
+        simd.run(
+            #[inline(always)]
+            || {
+                new.iter_mut()
+                    .zip(old)
+                    .zip(&lots)
+                    .for_each(|((new, &old), &lot)| *new = if lot < share { spread * *new } else { old })
+            },
+        );
     }
 }

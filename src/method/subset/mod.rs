@@ -43,7 +43,7 @@ pub struct Layout<'a, 'g> {
     pub spread: f64,
     /// A stratum that is less likely than this is given up.
     pub floor: f64,
-    /// For laying out each ladder.
+    /// For laying out all ladders.
     pub operations: u64,
     pub streams: [u64; 2],
 }
@@ -63,7 +63,8 @@ impl Populations {
         };
         let scores: Vec<_> = margins.iter().map(score).collect();
         let states = (STEPS * Block::width_for(axes.len())) as u64;
-        let (dimension, ln_floor, operations) = (axes.len(), libm::log(layout.floor), layout.operations);
+        let (dimension, ln_floor, operations) =
+            (axes.len(), libm::log(layout.floor), layout.operations / scores.len() as u64);
         let trials = machine.share(&mut vec![(); machine.threads()], 0..scores.len() as u64, |(), number| {
             let score = &scores[number as usize];
             let island =
