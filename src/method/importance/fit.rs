@@ -6,17 +6,20 @@
 
 use super::{Component, Mixture, Particles};
 use crate::math::simd::Simd;
-use crate::math::vector::{Sparse, add_scaled, dot, unit};
+use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, unit};
 use crate::method::standard::block::Block;
 
 /// A component with fewer effective points keeps its shape.
 const FEWEST_POINTS: f64 = 25.0;
 /// Variances along the axes are widened by this factor, since too narrow a density is the dangerous kind.
 const WIDENING: f64 = 1.3;
+/// Points of one population of chains have common ancestors.
+pub const CHAIN_KINSHIP: f64 = 30.0;
 const NEGLIGIBLE_SHARE: f64 = 1e-4;
 
 impl Mixture {
-    pub fn fitted(&self, particles: &Particles, simd: Simd) -> Self {
+    /// `kinship` is how many of the points are worth one independent point.
+    pub fn fitted(&self, particles: &Particles, kinship: f64, simd: Simd) -> Self {
         let mut members = vec![Vec::new(); self.components.len()];
         let mut first = 0;
         for (block, weights) in particles.blocks() {
@@ -35,7 +38,7 @@ impl Mixture {
         let trust = particles.effective_count() / (particles.effective_count() + 3.0 * self.components.len() as f64);
         let fitted = self.components.iter().zip(&members).map(|(component, members)| {
             let share = members.iter().map(|member| member.1).sum::<f64>() / particles.total();
-            Component { weight: trust * share + (1.0 - trust) * component.weight, ..component.fitted(members) }
+            Component { weight: trust * share + (1.0 - trust) * component.weight, ..component.fitted(members, kinship) }
         });
         let least = NEGLIGIBLE_SHARE / self.components.len() as f64;
         Self::new(fitted.filter(|component| component.weight > least).collect(), self.dimension)
@@ -53,16 +56,19 @@ impl Mixture {
 }
 
 impl Component {
-    /// One density for all the points, with an axis along their mean.
-    pub fn around(particles: &Particles, weight: f64) -> Self {
+    /// One density for all the points of some chains, with axes along the given directions and along its own mean.
+    pub fn around(particles: &Particles, directions: &[Vec<f64>], weight: f64) -> Self {
         let members: Vec<_> =
             particles.points.iter().map(Vec::as_slice).zip(particles.weights.iter().copied()).collect();
-        let round = Self::at(&[], weight).fitted(&members);
-        let axis = unit(&round.mean.dense(particles.points[0].len())).map(|axis| (Sparse::of(&axis), 1.0));
-        Self { axes: axis.into_iter().collect(), ..round }.fitted(&members)
+        let mut basis = Vec::new();
+        directions.iter().for_each(|direction| _ = extend_basis(&mut basis, direction));
+        let axes = |basis: &[Vec<f64>]| basis.iter().map(|axis| (Sparse::of(axis), 1.0)).collect();
+        let first = Self { axes: axes(&basis), ..Self::at(&[], weight) }.fitted(&members, CHAIN_KINSHIP);
+        unit(&first.mean.dense(particles.points[0].len())).iter().for_each(|mean| _ = extend_basis(&mut basis, mean));
+        Self { axes: axes(&basis), ..first }.fitted(&members, CHAIN_KINSHIP)
     }
 
-    fn fitted(&self, members: &[(&[f64], f64)]) -> Self {
+    fn fitted(&self, members: &[(&[f64], f64)], kinship: f64) -> Self {
         let total: f64 = members.iter().map(|member| member.1).sum();
         let count = members.iter().map(|member| (member.1 / total).powi(2)).sum::<f64>().recip();
         if members.is_empty() || count < FEWEST_POINTS {
@@ -92,7 +98,7 @@ impl Component {
         }
         // After James and Stein (1961): the rest of the shift counts only as far as noise does not explain it.
         add_scaled(&mut centre, -1.0, &mean.clone());
-        let noise = scatter / count * (1.0 + 3.0 / others.sqrt());
+        let noise = kinship * scatter / count * (1.0 + 3.0 / others.sqrt());
         let kept = Some(1.0 - noise / dot(&centre, &centre)).filter(|kept| *kept > 0.3).unwrap_or(0.0);
         add_scaled(&mut mean, kept, &centre);
         let variance = (scatter + (1.0 - kept).powi(2) * dot(&centre, &centre)) / others;

@@ -21,7 +21,7 @@ use crate::math::vector::{Sparse, extend_basis};
 const DEFENSIVE: f64 = 0.2;
 const ROUNDS: u64 = 5;
 /// A round of learning: the failing points wanted, and the operations allowed.
-const ROUND: (usize, u64) = (3_000, 300_000_000);
+const ROUND: (usize, u64) = (3_000, 400_000_000);
 const MOST_AXES: usize = 10;
 /// A milder bend needs no axis of its own.
 const NOTABLE_BEND: f64 = 0.2;
@@ -69,13 +69,13 @@ pub fn learn(
         // Few effective points flatter a mixture, since its heavy weights have not come up yet.
         let price = price(&drawing, 0.01) * (1.0 + 100.0 / drawing.estimate().effective_units());
         let has_settled = round > 1 && price > 0.7 * best.1 && drawing.estimate().effective_units() > 300.0;
-        let teachers = if drawing.particles.effective_count() < 25.0 && !guide.points.is_empty() {
-            guide
+        let (teachers, kinship) = if drawing.particles.effective_count() < 25.0 && !guide.points.is_empty() {
+            (guide, fit::CHAIN_KINSHIP)
         } else {
-            &drawing.particles
+            (&drawing.particles, 1.0)
         };
         if !teachers.points.is_empty() {
-            fitted = fitted.fitted(teachers, machine.simd);
+            fitted = fitted.fitted(teachers, kinship, machine.simd);
         }
         if price < best.1 {
             best = (drawing.mixture, price);

@@ -4,12 +4,12 @@
 //! variance trust neither. All are unbiased, and go wrong in one way: they miss a region, and come out too low. So an
 //! estimate stands if another agrees with it, and none is clearly higher.
 
-use super::Purpose;
 use super::terrain::{Guidance, Terrain};
+use super::{Purpose, cover};
 use crate::math::counts::clopper_pearson;
 use crate::math::digits::{grouped, short, supported};
 use crate::method::estimator::{Estimate, Estimator, Goal, price};
-use crate::method::importance::{Component, Drawing, Mixture, Particles, learn};
+use crate::method::importance::{Drawing, Mixture, Particles, learn};
 use crate::method::subset::Populations;
 use crate::method::{DEFAULT_COV, Outcome, Status};
 use crate::syntax::Method;
@@ -26,11 +26,6 @@ const OPINION_COV: [f64; 2] = [0.03, 0.2];
 const FEWEST_IN_AN_OPINION: u64 = 6;
 /// Estimates differ if they lie further apart than both intervals of this confidence, and than a few percent.
 const CONFIDENCE: f64 = 0.99;
-/// A failing point is uncovered if one sample there would weigh this many times pf.
-const UNCOVERED_WEIGHT: f64 = 3e3;
-/// The share of pf that may lie where importance sampling has not been often enough.
-const UNCOVERED_SHARE: f64 = 0.005;
-const REPAIRS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -94,14 +89,14 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
             let witness = (method == Method::Auto).then(|| self.second_opinion(first)).flatten();
             let others = KINDS.into_iter().filter(|&kind| kind != first);
             let objection = self.objection(&estimate, others).or_else(|| {
-                let is_covered = first != Kind::Importance
-                    || self.uncovered_share(estimate.units as f64 / 10.0) <= 2.0 * UNCOVERED_SHARE;
+                let is_covered = first != Kind::Importance || self.samples_to_cover() <= 3.0 * estimate.units as f64;
                 (!is_covered).then(|| "the chains found failures that importance sampling hardly reaches".to_owned())
             });
             let objection = objection.or_else(|| {
                 (method == Method::Auto && witness.is_none()).then(|| "no second method could confirm it".to_owned())
             });
             let has_budget = self.attempt + 1 < ATTEMPTS
+                && self.operations() < self.goal.budget[0]
                 && self.evaluations() < self.goal.budget[1] / 2
                 && !machine.is_interrupted();
             if objection.is_some() && has_budget && (self.goal.is_precise(&estimate) || method == Method::Auto) {
@@ -215,7 +210,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
     /// In many dimensions an inflated variance takes many levels to shrink, so those chains wait until they are needed.
     fn explore(&mut self) {
         self.start_chains(Guidance::Margins);
-        if self.attempt > 0 || self.terrain.dimension() <= FEW_DIMENSIONS || self.estimate(SUBSET).total == 0.0 {
+        if self.attempt > 0 || self.terrain.dimension() <= FEW_DIMENSIONS || self.rough_pf() == 0.0 {
             self.start_chains(Guidance::Variance);
         }
         self.start_drawing();
@@ -239,53 +234,19 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         }
     }
 
-    /// Searches from the chains' points that the design points do not cover, and gives the rest components of their own.
     fn start_drawing(&mut self) {
-        let (dimension, machine, pf) = (self.terrain.dimension(), self.terrain.machine, self.rough_pf());
-        let guide = self.guide();
-        let mut uncovered = Particles::default();
-        for repair in 0..=REPAIRS {
-            uncovered = beyond(
-                &Mixture::new(self.terrain.components(), dimension),
-                &guide,
-                UNCOVERED_WEIGHT * pf,
-                self.terrain,
-            );
-            let starts = if repair < REPAIRS && uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
-                uncovered.picks(4)
-            } else {
-                Vec::new()
-            };
-            if starts.into_iter().filter(|start| self.terrain.survey.search_from(start)).count() == 0 {
-                break;
-            }
-        }
-        // First-order probabilities can be far off, so the small ones start with more than their share.
-        let mut components = self.terrain.components();
-        components.iter_mut().for_each(|component| component.weight = component.weight.sqrt());
-        let mut components = Mixture::new(components, dimension).components;
-        if uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
-            let share = (uncovered.total() / pf).clamp(0.1, 1.0);
-            let seeds = if dimension <= 12 { uncovered.picks(24) } else { Vec::new() };
-            components.extend(seeds.iter().map(|seed| Component::beside(seed, share / seeds.len() as f64)));
-            components.extend([Component::around(&uncovered, share), Component::around(&guide, share)]);
-        }
+        let (machine, guide, pf) = (self.terrain.machine, self.guide(), self.rough_pf());
+        let start = cover::mixture_for(self.terrain, &guide, pf);
         self.spent += self.drawing.take().map_or(0, |drawing| drawing.estimate().evaluations);
-        if !components.is_empty() {
+        if !start.components.is_empty() {
             let room = if self.terrain.settings.samples.is_some() {
                 u64::MAX
             } else {
                 self.goal.budget[1].saturating_sub(self.evaluations()) / 4
             };
             let streams = |purpose| self.terrain.streams(purpose, self.attempt);
-            let (mixture, samples) = learn(
-                &Mixture::new(components, dimension),
-                &guide,
-                self.terrain.event,
-                streams(Purpose::Learning),
-                room,
-                machine,
-            );
+            let (mixture, samples) =
+                learn(&start, &guide, self.terrain.event, streams(Purpose::Learning), room, machine);
             let mut drawing = Drawing::new(mixture, self.terrain.event, streams(Purpose::Importance), 0);
             drawing.reach(
                 (FIRST_LOOK / 8 / drawing.unit_cost()[0]).clamp(1_000, 20_000).min(room).min(self.goal.budget[1]),
@@ -304,25 +265,12 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         guide
     }
 
-    /// The share of pf at which one sample would weigh this many times pf.
-    fn uncovered_share(&self, weight: f64) -> f64 {
-        let Some(drawing) = self.drawing.as_ref().filter(|drawing| drawing.estimate().total > 0.0) else { return 1.0 };
-        beyond(&drawing.mixture, &self.guide(), weight * drawing.estimate().pf(), self.terrain).total()
-            / drawing.estimate().pf()
-    }
-
-    /// Enough for importance sampling to have been some thirty times wherever the chains have put weight.
+    /// Enough for importance sampling to have been often wherever the chains have put weight.
     fn samples_to_cover(&self) -> f64 {
-        let Some(drawing) = self.drawing.as_ref().filter(|drawing| drawing.estimate().total > 0.0) else { return 0.0 };
-        let (guide, pf) = (self.guide(), drawing.estimate().pf());
-        let mut points: Vec<_> =
-            drawing.mixture.weights_of(&guide, self.terrain.machine.simd).into_iter().zip(guide.weights).collect();
-        points.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut left_out = points.into_iter().scan(0.0, |share, (weight, own)| {
-            *share += own / pf;
-            Some((weight, *share))
-        });
-        left_out.find(|(_, share)| *share > UNCOVERED_SHARE).map_or(0.0, |(weight, _)| 30.0 * weight / pf)
+        let drawing = self.drawing.as_ref().filter(|drawing| drawing.estimate().total > 0.0);
+        drawing.map_or(0.0, |drawing| {
+            cover::samples_needed(&drawing.mixture, &self.guide(), drawing.estimate().pf(), self.terrain)
+        })
     }
 
     fn estimator(&self, kind: Kind) -> Option<&dyn Estimator> {
@@ -341,6 +289,11 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
 
     fn estimate(&self, kind: Kind) -> Estimate {
         self.estimator(kind).map(|estimator| estimator.estimate()).unwrap_or_default()
+    }
+
+    /// Roughly, since the samplers cost about the same for each evaluation.
+    fn operations(&self) -> u64 {
+        self.evaluations().saturating_mul((self.terrain.event.cost + 14 * self.terrain.dimension()) as u64)
     }
 
     fn evaluations(&self) -> u64 {
@@ -364,20 +317,6 @@ impl Kind {
 fn exceeds(higher: &Estimate, lower: &Estimate) -> bool {
     higher.total > 0.0
         && higher.interval(CONFIDENCE)[0] > 1.01 * if lower.total > 0.0 { lower.interval(CONFIDENCE)[1] } else { 0.0 }
-}
-
-/// The points at which a sample of the mixture would weigh more than this.
-fn beyond(mixture: &Mixture, particles: &Particles, weight: f64, terrain: &Terrain) -> Particles {
-    if mixture.components.is_empty() {
-        return particles.clone();
-    }
-    let mut heavy = Particles::default();
-    for (number, _) in
-        mixture.weights_of(particles, terrain.machine.simd).into_iter().enumerate().filter(|(_, own)| *own > weight)
-    {
-        heavy.push(particles.points[number].clone(), particles.weights[number]);
-    }
-    heavy
 }
 
 fn line(name: &str, estimate: &Estimate, verb: &str) -> String {

@@ -1,6 +1,7 @@
 //! Rare failures: the samplers of the standard space, alone or checking one another.
 
 mod contest;
+mod cover;
 mod explain;
 mod leaving;
 mod proof;
@@ -19,8 +20,8 @@ use crate::syntax::Method;
 use contest::Contest;
 use terrain::Terrain;
 
-/// The default budget, which takes some ten seconds on two cores.
-const OPERATIONS: u64 = 100_000_000_000;
+/// The default budget, which takes under a minute on two cores.
+const OPERATIONS: u64 = 300_000_000_000;
 /// A larger model is not explained after plain sampling, since that would take longer than the sampling.
 const LARGEST_EXPLAINED: usize = 100_000;
 
