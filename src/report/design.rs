@@ -32,7 +32,7 @@ pub fn design_points(report: &Report, outcome: &Outcome) -> Vec<String> {
 
 pub fn sensitivities(report: &Report, outcome: &Outcome) -> Vec<String> {
     let digits = if outcome.ci95.is_some() { 2 } else { 3 };
-    let per_unit = |name: &str| report.unit(name).map(|unit| format!("per {}", one_line(unit))).unwrap_or_default();
+    let per_unit = |name: &str| report.unit(name).map(|unit| format!("1/({})", one_line(unit))).unwrap_or_default();
     let by_parameter =
         outcome.sensitivity.iter().map(|(name, &slope)| vec![name.clone(), short(slope, digits), per_unit(name)]);
     let by_moments = outcome

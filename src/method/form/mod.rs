@@ -65,6 +65,9 @@ pub fn run<'g>(
     }
     if settings.is_detailed {
         sensitivity::add(&space, question, &system, &mut outcome);
+        if outcome.sorm.is_some() {
+            sorm::correct_sensitivities(&space, question, &system, &mut outcome);
+        }
         doubts::raise(&space, question, settings, &system, &mut outcome, machine);
         poles::weigh(&space, &system, &mut outcome);
     }

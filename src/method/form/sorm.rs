@@ -5,10 +5,16 @@
 use nalgebra::Complex;
 
 use super::system::{Located, System};
-use crate::math::normal::{ln_normal_cdf, normal_pdf};
+use crate::graph::Term;
+use crate::math::normal::{ln_normal_cdf, normal_pdf, normal_quantile};
 use crate::method::outcome::SecondOrder;
+use crate::method::standard::Space;
 use crate::method::standard::curvature::{MOST_COUPLED_AXES, all_bends};
-use crate::method::{Outcome, Status};
+use crate::method::standard::search::Search;
+use crate::method::standard::surface::Surface;
+use crate::method::{Outcome, Question, Status};
+
+const SENSITIVITY_OPERATIONS: usize = 30_000_000;
 
 type Formula = fn(f64, &[f64]) -> Option<f64>;
 
@@ -50,6 +56,64 @@ pub fn correct(system: &System, outcome: &mut Outcome) {
             "without Hohenbichler's formula SORM gives no pf; use `auto`",
         ),
     }
+}
+
+/// Turns the first-order sensitivities to the parameters into those of the corrected beta. That would take third
+/// derivatives, so each factor's change comes from finding its point again at two neighbouring values.
+pub fn correct_sensitivities<'g>(
+    space: &Space<'g>,
+    question: &Question<'g>,
+    system: &System<'_, 'g>,
+    outcome: &mut Outcome,
+) {
+    let is_flat = system.points.iter().all(|(surface, _)| surface.is_linear);
+    let (Some(beta), Some(factors)) =
+        (outcome.beta, system.points.iter().map(factor).collect::<Option<Vec<_>>>().filter(|_| !is_flat))
+    else {
+        return;
+    };
+    let parts: Vec<_> = system.parts.iter().zip(&factors).map(|(part, factor)| part * factor).collect();
+    let (first_order, per_probability) =
+        (system.probability(), if system.origin_fails { 1.0 } else { -1.0 } / normal_pdf(beta));
+    let scale = normal_pdf(normal_quantile(first_order)) / first_order * parts.iter().sum::<f64>() / normal_pdf(beta);
+    let size: usize = system.points.iter().map(|(surface, _)| surface.cost() * surface.dimension()).sum();
+    let is_affordable = size.saturating_mul(outcome.sensitivity.len()) <= SENSITIVITY_OPERATIONS;
+
+    let mut left_out = Vec::new();
+    for (name, handle) in &question.parameters {
+        let Some(slope) = outcome.sensitivity.get_mut(name) else { continue };
+        let change = |(point, part): (&Located<'_, 'g>, &f64)| Some(part * ln_factor_slope(space, point, *handle)?);
+        match is_affordable.then(|| system.points.iter().zip(&parts).map(change).sum::<Option<f64>>()).flatten() {
+            Some(change) => *slope = *slope * scale + change * per_probability,
+            None => left_out.push(name.as_str()),
+        }
+    }
+    if !left_out.is_empty() {
+        outcome.warn(
+            "first_order_sensitivity",
+            format!("the sensitivity to `{}` leaves out the change of the curvatures", left_out.join("`, `")),
+        );
+    }
+}
+
+fn ln_factor_slope<'g>(space: &Space<'g>, (surface, point): &Located<'_, 'g>, handle: Term<'g>) -> Option<f64> {
+    let value = handle.known()?;
+    // A step that moves the point by about a thousandth of a standard deviation, or a small part of the value.
+    let pull = surface.slopes_by(&[handle], &point.solution.u, &point.faces[0].pins, &point.faces[0].weights)[0];
+    let step = (1e-3 / pull.abs()).min(if value == 0.0 { 1e-4 } else { 1e-3 * value.abs() });
+    let ln_factor = |value: f64| {
+        let margins =
+            Term::substituted(&surface.margins, &[(handle, handle.graph().handle(value))].into_iter().collect());
+        let mut search = Search::new(Surface::new(space, margins));
+        let is_alike = search.surface.axes == surface.axes && search.surface.switches.len() == surface.switches.len();
+        (is_alike && search.from(&point.solution.u, point.solution.pins.clone())).then_some(())?;
+        factor(&(&search.surface, &search.points[0])).map(libm::log)
+    };
+    Some((ln_factor(value + step)? - ln_factor(value - step)?) / (2.0 * step))
+}
+
+fn factor(located: &Located) -> Option<f64> {
+    hohenbichler(located.1.beta(), &curvatures(located)?)
 }
 
 fn curvatures((surface, point): &Located) -> Option<Vec<f64>> {

@@ -4,14 +4,15 @@
 //! variance trust neither. All are unbiased, and go wrong in one way: they miss a region, and come out too low. So an
 //! estimate stands if another agrees with it, and none is clearly higher.
 
+use super::opinion::{CONFIDENCE, KINDS, Kind, STEERED, SUBSET, exceeds, line, object};
 use super::terrain::{Guidance, Terrain};
 use super::{Purpose, cover};
 use crate::math::counts::clopper_pearson;
-use crate::math::digits::{grouped, short, supported};
+use crate::math::digits::short;
 use crate::method::estimator::{Estimate, Estimator, Goal, price};
 use crate::method::importance::{Drawing, Mixture, Particles, learn};
 use crate::method::subset::Populations;
-use crate::method::{DEFAULT_COV, Outcome, Status};
+use crate::method::{DEFAULT_COV, Outcome};
 use crate::syntax::Method;
 
 const ATTEMPTS: u64 = 3;
@@ -24,18 +25,6 @@ const FEW_DIMENSIONS: usize = 60;
 /// A second opinion aims at the first, and is no use beyond the second.
 const OPINION_COV: [f64; 2] = [0.03, 0.2];
 const FEWEST_IN_AN_OPINION: u64 = 6;
-/// Estimates differ if they lie further apart than both intervals of this confidence, and than a few percent.
-const CONFIDENCE: f64 = 0.99;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Importance,
-    Chains(Guidance),
-}
-
-const SUBSET: Kind = Kind::Chains(Guidance::Margins);
-const STEERED: Kind = Kind::Chains(Guidance::DesignPoints);
-const KINDS: [Kind; 4] = [Kind::Importance, SUBSET, Kind::Chains(Guidance::Variance), STEERED];
 
 pub struct Contest<'t, 'a, 'g> {
     terrain: &'t mut Terrain<'a, 'g>,
@@ -300,43 +289,5 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         self.spent
             + self.terrain.survey.evaluations()
             + KINDS.into_iter().map(|kind| self.estimate(kind).evaluations).sum::<u64>()
-    }
-}
-
-impl Kind {
-    fn name(self) -> &'static str {
-        match self {
-            Kind::Importance => "Importance sampling",
-            Kind::Chains(Guidance::Margins) => "Subset simulation",
-            Kind::Chains(Guidance::Variance) => "Subset simulation from an inflated variance",
-            Kind::Chains(Guidance::DesignPoints) => "Subset simulation towards the design points",
-        }
-    }
-}
-
-fn exceeds(higher: &Estimate, lower: &Estimate) -> bool {
-    higher.total > 0.0
-        && higher.interval(CONFIDENCE)[0] > 1.01 * if lower.total > 0.0 { lower.interval(CONFIDENCE)[1] } else { 0.0 }
-}
-
-fn line(name: &str, estimate: &Estimate, verb: &str) -> String {
-    let evaluations = grouped(estimate.evaluations);
-    if estimate.total == 0.0 {
-        return format!("{name} saw no failure in {evaluations} evaluations.");
-    }
-    format!(
-        "{name} {verb} {} (cov {}) from {evaluations} evaluations.",
-        supported(estimate.pf(), estimate.pf() * estimate.cov()),
-        short(estimate.cov(), 2)
-    )
-}
-
-fn object(objection: Option<String>, estimate: &Estimate, outcome: &mut Outcome) {
-    if let Some(objection) = objection.filter(|_| estimate.total > 0.0) {
-        let message = format!(
-            "pf is estimated at {}, but {objection}; raise `max_samples`, or compare the methods",
-            short(estimate.pf(), 2)
-        );
-        outcome.distrust(Status::NotConverged, "unconfirmed", message);
     }
 }

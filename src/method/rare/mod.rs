@@ -4,6 +4,7 @@ mod contest;
 mod cover;
 mod explain;
 mod leaving;
+mod opinion;
 mod proof;
 mod terrain;
 mod undefined;

@@ -1,0 +1,57 @@
+//! The samplers that check one another: how their estimates are compared, and put into words.
+
+use super::terrain::Guidance;
+use crate::math::digits::{grouped, short, supported};
+use crate::method::estimator::Estimate;
+use crate::method::{Outcome, Status};
+
+/// Estimates differ if they lie further apart than both intervals of this confidence.
+pub const CONFIDENCE: f64 = 0.99;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Importance,
+    Chains(Guidance),
+}
+
+pub const SUBSET: Kind = Kind::Chains(Guidance::Margins);
+pub const STEERED: Kind = Kind::Chains(Guidance::DesignPoints);
+pub const KINDS: [Kind; 4] = [Kind::Importance, SUBSET, Kind::Chains(Guidance::Variance), STEERED];
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Importance => "Importance sampling",
+            Kind::Chains(Guidance::Margins) => "Subset simulation",
+            Kind::Chains(Guidance::Variance) => "Subset simulation from an inflated variance",
+            Kind::Chains(Guidance::DesignPoints) => "Subset simulation towards the design points",
+        }
+    }
+}
+
+pub fn exceeds(higher: &Estimate, lower: &Estimate) -> bool {
+    higher.total > 0.0
+        && higher.interval(CONFIDENCE)[0] > 1.01 * if lower.total > 0.0 { lower.interval(CONFIDENCE)[1] } else { 0.0 }
+}
+
+pub fn line(name: &str, estimate: &Estimate, verb: &str) -> String {
+    let evaluations = grouped(estimate.evaluations);
+    if estimate.total == 0.0 {
+        return format!("{name} saw no failure in {evaluations} evaluations.");
+    }
+    format!(
+        "{name} {verb} {} (cov {}) from {evaluations} evaluations.",
+        supported(estimate.pf(), estimate.pf() * estimate.cov()),
+        short(estimate.cov(), 2)
+    )
+}
+
+pub fn object(objection: Option<String>, estimate: &Estimate, outcome: &mut Outcome) {
+    if let Some(objection) = objection.filter(|_| estimate.total > 0.0) {
+        let message = format!(
+            "pf is estimated at {}, but {objection}; raise `max_samples`, or compare the methods",
+            short(estimate.pf(), 2)
+        );
+        outcome.distrust(Status::NotConverged, "unconfirmed", message);
+    }
+}
