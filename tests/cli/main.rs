@@ -9,6 +9,7 @@ mod imports;
 #[cfg(unix)]
 mod interrupt;
 mod limits;
+mod rare;
 mod refusals;
 mod reproducibility;
 mod saved_files;
