@@ -47,7 +47,8 @@ fn under(method: Method) -> Options {
     options
 }
 
-/// A model of one mode reports its progress just before and just after the search from the origin.
+/// A model of one mode reports its progress just before and just after the search from the origin. Like the
+/// peers' searches, that leaves out the check of the point.
 fn search_ms(model: &Model) -> f64 {
     let calls = Arc::new(Mutex::new(Vec::with_capacity(16)));
     let record = Arc::clone(&calls);

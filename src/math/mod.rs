@@ -18,6 +18,7 @@ pub mod secular;
 pub mod simd;
 pub mod sketch;
 pub mod sobol;
+pub mod spectrum;
 mod stirling;
 mod tail;
 mod temme;

@@ -1,5 +1,6 @@
 //! Dense and sparse vectors.
 
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four running sums, always the same four, let the compiler use vector lanes.
     let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());

@@ -145,12 +145,17 @@ impl Outcome {
         self.moment_sensitivity.clear();
     }
 
+    /// A warning says that pf may be far from what is stated, so it can decide no target.
+    pub fn is_doubted(&self) -> bool {
+        self.warnings
+            .iter()
+            .any(|warning| matches!(warning.code, "nonlinear" | "pole" | "unconfirmed" | "uneven_weights"))
+    }
+
     /// By the interval where there is one, and otherwise by beta.
     pub fn judge(&mut self, target: Option<Target>) {
         let Some(target) = target else { return };
-        let is_doubted =
-            self.warnings.iter().any(|warning| matches!(warning.code, "nonlinear" | "unconfirmed" | "uneven_weights"));
-        let is_usable = self.status != Status::Undefined && !self.partial && !is_doubted;
+        let is_usable = self.status != Status::Undefined && !self.partial && !self.is_doubted();
         let verdict = match (
             self.ci95.filter(|_| is_usable),
             self.beta.filter(|_| is_usable && self.status == Status::Ok),

@@ -132,7 +132,7 @@ fn confirm(outcome: &mut Outcome, name: &str, value: f64, wanted: f64, seen: &[T
         return;
     }
     outcome.solution.insert(name.to_owned(), value);
-    outcome.verdict = Some(Verdict::Met);
+    outcome.verdict = Some(if outcome.is_doubted() { Verdict::Undecided } else { Verdict::Met });
     let error = error_of_beta(outcome);
     if outcome.beta.is_some_and(|beta| beta - wanted > JUMP + 3.0 * error) {
         outcome.warn("solution_on_jump", format!("beta jumps over the target at {name} = {}", short(value, 6)));

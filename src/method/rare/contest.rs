@@ -86,7 +86,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
             });
             let has_budget = self.attempt + 1 < ATTEMPTS
                 && self.operations() < self.goal.budget[0]
-                && self.evaluations() < self.goal.budget[1] / 2
+                && self.sampled() < self.goal.budget[1] / 2
                 && !machine.is_interrupted();
             if objection.is_some() && has_budget && (self.goal.is_precise(&estimate) || method == Method::Auto) {
                 self.attempt += 1;
@@ -146,7 +146,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
 
     fn pursue(&mut self, kind: Kind) {
         let (machine, own) = (self.terrain.machine, self.estimate(kind).evaluations);
-        let others = if self.terrain.settings.samples.is_some() { 0 } else { self.evaluations() - own };
+        let others = if self.terrain.settings.samples.is_some() { 0 } else { self.sampled() - own };
         let goal = Goal { budget: [self.goal.budget[0] / 2, self.goal.budget[1].saturating_sub(others)], ..self.goal };
         let to_cover = if kind == Kind::Importance { self.samples_to_cover() as u64 } else { 0 };
         let Some(estimator) = self.estimator_mut(kind) else { return };
@@ -172,7 +172,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
     fn agrees(&mut self, kind: Kind, first: Kind) -> bool {
         let (machine, estimate) = (self.terrain.machine, self.estimate(first));
         let evaluations =
-            self.goal.budget[1].saturating_sub(self.evaluations()).saturating_add(self.estimate(kind).evaluations);
+            self.goal.budget[1].saturating_sub(self.sampled()).saturating_add(self.estimate(kind).evaluations);
         let Some(estimator) = self.estimator(kind) else { return false };
         let least = if kind == Kind::Importance { 0 } else { FEWEST_IN_AN_OPINION * estimator.unit_cost()[0] };
         let operations = SECOND_OPINION.max(least) << self.attempt;
@@ -207,19 +207,18 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
 
     /// Starts the chains if they have not yet reached failure, and lets them run a little longer.
     fn start_chains(&mut self, guidance: Guidance) {
-        let room = if self.terrain.settings.samples.is_some() {
-            self.goal.budget[1]
-        } else {
-            self.goal.budget[1].saturating_sub(self.evaluations()) / 4
-        };
+        let room = self.room();
         if self.chains[guidance as usize].is_none() {
-            let started = self.terrain.populations(guidance, self.rough_pf(), LAYING_OUT, self.attempt);
+            let started = self.terrain.populations(guidance, self.rough_pf(), [LAYING_OUT, room], self.attempt);
             self.chains[guidance as usize] = started.map_err(|spent| self.spent += spent).ok();
         }
         if let Some(chains) = &mut self.chains[guidance as usize] {
             let [operations, evaluations] = chains.unit_cost();
             let wanted = (FIRST_LOOK / operations).clamp(FIRST_POPULATIONS[0], FIRST_POPULATIONS[1]) << self.attempt;
-            chains.reach(wanted.min(room / evaluations), self.terrain.machine);
+            chains.reach(
+                wanted.min(room / evaluations).min((self.goal.budget[1] / evaluations).max(FEWEST_IN_AN_OPINION)),
+                self.terrain.machine,
+            );
         }
     }
 
@@ -228,11 +227,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         let start = cover::mixture_for(self.terrain, &guide, pf);
         self.spent += self.drawing.take().map_or(0, |drawing| drawing.estimate().evaluations);
         if !start.components.is_empty() {
-            let room = if self.terrain.settings.samples.is_some() {
-                u64::MAX
-            } else {
-                self.goal.budget[1].saturating_sub(self.evaluations()) / 4
-            };
+            let room = self.room();
             let streams = |purpose| self.terrain.streams(purpose, self.attempt);
             let (mixture, samples) =
                 learn(&start, &guide, self.terrain.event, streams(Purpose::Learning), room, machine);
@@ -280,14 +275,25 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         self.estimator(kind).map(|estimator| estimator.estimate()).unwrap_or_default()
     }
 
+    /// The evaluations that one step of preparation may take. A fixed count of samples does not include them.
+    fn room(&self) -> u64 {
+        if self.terrain.settings.samples.is_some() {
+            u64::MAX
+        } else {
+            self.goal.budget[1].saturating_sub(self.sampled()) / 4
+        }
+    }
+
     /// Roughly, since the samplers cost about the same for each evaluation.
     fn operations(&self) -> u64 {
         self.evaluations().saturating_mul((self.terrain.event.cost + 14 * self.terrain.dimension()) as u64)
     }
 
     fn evaluations(&self) -> u64 {
-        self.spent
-            + self.terrain.survey.evaluations()
-            + KINDS.into_iter().map(|kind| self.estimate(kind).evaluations).sum::<u64>()
+        self.sampled() + self.terrain.survey.evaluations()
+    }
+
+    fn sampled(&self) -> u64 {
+        self.spent + KINDS.into_iter().map(|kind| self.estimate(kind).evaluations).sum::<u64>()
     }
 }

@@ -11,10 +11,11 @@ use crate::method::standard::Space;
 use crate::method::standard::block::{Block, Function};
 
 /// The share of the samples that a step should take out: more would be biased, and fewer noisy.
-const WANTED_SHARE: f64 = 0.12;
+const WANTED_SHARE: f64 = 0.2;
 const OPERATIONS: usize = 4_000_000_000;
 /// The blocks on which the step is chosen.
-const TRIAL_BLOCKS: usize = 8;
+const TRIAL_BLOCKS: usize = 24;
+const FEWEST_BLOCKS: usize = 8;
 
 /// d ln(probability) by each parameter that the event depends on. The particles' weights add up to 1.
 pub fn slopes<'g>(
@@ -32,8 +33,8 @@ pub fn slopes<'g>(
     let free: Vec<_> = handles.iter().map(|_| event.graph().free_input()).collect();
     let event = Term::substituted(&[event], &handles.iter().copied().zip(free.iter().copied()).collect());
     let event = Function::new(&[space.axes.as_slice(), &free].concat(), &event, machine.simd);
-    let affordable = OPERATIONS / (8 * names.len() * event.cost * Block::width_for(space.dimension()));
-    let blocks: Vec<_> = particles.blocks().take(affordable.max(TRIAL_BLOCKS)).collect();
+    let affordable = OPERATIONS / (12 * names.len() * event.cost * Block::width_for(space.dimension()));
+    let blocks: Vec<_> = particles.blocks().take(affordable.max(FEWEST_BLOCKS)).collect();
     let (dimension, values): (_, Vec<_>) =
         (space.dimension(), handles.iter().filter_map(|handle| handle.known()).collect());
 
@@ -76,7 +77,7 @@ fn slope(value: f64, leaving: &mut dyn FnMut(f64, usize) -> [f64; 2], stride: us
         let longer = (step * if share == 0.0 { 16.0 } else { (WANTED_SHARE / share).clamp(1.5, 4.0) }).min(longest);
         let next = both(longer);
         // The share stops growing in proportion where the parameter reaches only some of the regions, and leaps at a jump.
-        if (share > 0.01 && next < 0.75 * share * longer / step) || next > 4.0 * WANTED_SHARE {
+        if (share > 0.03 && next < 0.6 * share * longer / step) || next > 2.5 * WANTED_SHARE {
             break;
         }
         (step, share) = (longer, next);

@@ -45,8 +45,7 @@ pub fn run<'g>(
     plain: Option<&Outcome>,
     machine: &Machine,
 ) -> Outcome {
-    let mut outcome =
-        Outcome::new(if settings.method == Method::Auto { Method::Importance } else { settings.method }, settings.seed);
+    let mut outcome = Outcome::new(settings.method, settings.seed);
     outcome.max_samples = settings.max_samples.filter(|_| settings.samples.is_none());
     let whole = Space::new(event, &question.variables);
     if certain::conclude(&whole, question, settings, &mut outcome) {
@@ -127,7 +126,9 @@ pub fn explain_plain<'g>(
 fn conclude(estimate: &Estimate, goal: &Goal, settings: &Settings, outcome: &mut Outcome) {
     estimate.write_to(outcome);
     let reached = short(estimate.cov(), 2);
-    if !estimate.is_sound() {
+    // A few whole populations of like weight are enough for Student's interval, where the user has fixed the count.
+    let is_even = settings.samples.is_some() && estimate.effective_units() >= (0.7 * estimate.units as f64).max(4.0);
+    if !estimate.is_sound() && !is_even {
         let count = short(estimate.effective_units(), 2);
         outcome.distrust(Status::NotConverged, "uneven_weights", format!("pf rests on about {count} independent contributions, too few to know its error; allow more samples, or use another method"));
     } else if goal.cov > 0.0 && !goal.is_precise(estimate) && !outcome.partial {
@@ -157,7 +158,7 @@ fn nothing_found(terrain: &Terrain, plain: Option<[u64; 2]>, outcome: &mut Outco
         outcome.distrust(
             Status::NotConverged,
             "unsampled",
-            "failure is possible, but no sample reached it; try `form`, or another method",
+            "failure is possible, but no sample reached it; allow more samples, or try `form`",
         );
     } else if proof::is_impossible(&terrain.reduction.space) {
         certain::proved(0.0, outcome);

@@ -102,7 +102,7 @@ impl<'a, 'g> Terrain<'a, 'g> {
         &self,
         guidance: Guidance,
         rough_pf: f64,
-        operations: u64,
+        budget: [u64; 2],
         attempt: u64,
     ) -> Result<Populations, u64> {
         let space = &self.reduction.space;
@@ -118,7 +118,7 @@ impl<'a, 'g> Terrain<'a, 'g> {
         let (event, streams) =
             (judged(space, self.settings), self.streams(Purpose::Chains, 3 * attempt + guidance as u64));
         Populations::new(
-            &Layout { axes: &space.axes, event, margins: &margins, spread, floor, operations, streams },
+            &Layout { axes: &space.axes, event, margins: &margins, spread, floor, budget, streams },
             self.machine,
         )
     }

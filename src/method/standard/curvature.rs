@@ -3,12 +3,12 @@
 //! The eigenvalues here are beta times the principal curvatures, and are positive where the failure region curves away
 //! from the origin. One below -1 marks a saddle of the distance.
 
-use nalgebra::DMatrix;
-
 use super::sqp::Solution;
 use super::surface::Surface;
 use crate::math::lanczos::eigenpairs;
 use crate::math::secular::eigenvalues_across;
+use crate::math::simd::Simd;
+use crate::math::spectrum::eigenvalues;
 use crate::math::vector::{add_scaled, dot, extend_basis, orthogonalise};
 
 const LANCZOS_STEPS: usize = 40;
@@ -59,9 +59,13 @@ pub fn all_bends(surface: &Surface, solution: &Solution) -> Option<Vec<f64>> {
         orthogonalise(&mut bend, &normals);
         bend
     };
-    let hessian = DMatrix::from_iterator(dimension, dimension, (0..dimension).flat_map(column));
-    let mut bends: Vec<f64> =
-        hessian.iter().all(|entry| entry.is_finite()).then(|| hessian.symmetric_eigenvalues())?.data.into();
+    let rows: Vec<_> = (0..dimension).map(|axis| column(axis)[..=axis].to_vec()).collect();
+    let mut bends = rows
+        .iter()
+        .flatten()
+        .all(|entry| entry.is_finite())
+        .then_some(rows)
+        .map(|rows| eigenvalues(rows, Simd::best()))?;
     // Each normal leaves a zero that is no curvature.
     bends.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     bends.drain(..normals.len());

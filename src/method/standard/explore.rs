@@ -52,11 +52,14 @@ impl<'g> Survey<'g> {
         let count = survey.searches.len();
         for (number, search) in survey.searches.iter_mut().enumerate().take_while(|_| !machine.is_interrupted()) {
             machine.announce(number as u64, count as u64);
-            let own_starts = starts.iter().map(|start| search.surface.restrict(start)).collect::<Vec<_>>();
-            for start in own_starts.into_iter().chain([vec![0.0; search.surface.dimension()]]) {
-                search.from(&start, Pins::new());
-            }
+            let own_starts: Vec<_> = starts
+                .iter()
+                .map(|start| search.surface.restrict(start))
+                .chain([vec![0.0; search.surface.dimension()]])
+                .collect();
+            let candidates: Vec<_> = own_starts.iter().map(|start| search.descend(start, Pins::new())).collect();
             machine.announce(number as u64 + 1, count as u64);
+            candidates.into_iter().for_each(|candidate| _ = search.admit(candidate));
         }
         let curved = survey.searches.iter().filter(|search| !search.surface.is_linear).count();
         for mode in 0..count {

@@ -20,6 +20,8 @@ const ABSENT: f64 = 0.05;
 
 /// A wall, and the nearest point on its far side if there is one.
 type Beyond = (Constraint, Option<Solution>);
+/// Where a search has converged, before its curvature is checked.
+type Candidate = (Solution, Vec<Beyond>);
 
 pub struct DesignPoint {
     pub solution: Solution,
@@ -71,18 +73,25 @@ impl<'g> Search<'g> {
 
     /// Returns whether a new point was found.
     pub fn from(&mut self, start: &[f64], pins: Pins) -> bool {
+        let candidate = self.descend(start, pins);
+        self.admit(candidate)
+    }
+
+    /// Keeps a new point if it is a local minimum of the distance, and goes on from both sides of a saddle. Returns
+    /// whether a point was kept.
+    pub fn admit(&mut self, candidate: Option<Candidate>) -> bool {
         let known = self.points.len();
-        let mut starts = vec![(start.to_vec(), pins)];
+        let mut candidates = Vec::from_iter(candidate);
         let mut saddles = 0;
-        while let Some((start, pins)) = starts.pop() {
-            let Some((solution, beyond)) = self.across_pieces(&start, pins) else { continue };
+        while let Some((solution, beyond)) = candidates.pop() {
             if self.points.iter().any(|point| distance(&point.solution.u, &solution.u) < SAME_POINT) {
                 continue;
             }
             let bends = extreme_bends(&self.surface, &solution);
             match bends.iter().flatten().next().filter(|(least, _)| *least < -1.0 - 1e-4) {
                 Some((_, downhill)) if saddles < MOST_SADDLES => {
-                    starts.extend([-0.5, 0.5].map(|side| (moved(&solution.u, side, downhill), Pins::new())));
+                    let sides = [-0.5, 0.5].map(|side| self.descend(&moved(&solution.u, side, downhill), Pins::new()));
+                    candidates.extend(sides.into_iter().flatten());
                     saddles += 1;
                 }
                 Some(_) => self.nearest_lost = self.nearest_lost.min(solution.beta()),
@@ -94,7 +103,7 @@ impl<'g> Search<'g> {
 
     /// Crosses each wall that holds the point back, as long as that leads nearer. Also returns what lies beyond the
     /// walls that remain.
-    fn across_pieces(&mut self, start: &[f64], pins: Pins) -> Option<(Solution, Vec<Beyond>)> {
+    pub fn descend(&mut self, start: &[f64], pins: Pins) -> Option<Candidate> {
         let margins = self.surface.margins.len();
         let mut best = self.solved(start, pins)?;
         'crossing: for _ in 0..MOST_CROSSINGS {

@@ -43,8 +43,8 @@ pub struct Layout<'a, 'g> {
     pub spread: f64,
     /// A stratum that is less likely than this is given up.
     pub floor: f64,
-    /// For laying out all ladders.
-    pub operations: u64,
+    /// Operations and evaluations for laying out all ladders.
+    pub budget: [u64; 2],
     pub streams: [u64; 2],
 }
 
@@ -63,15 +63,18 @@ impl Populations {
         };
         let scores: Vec<_> = margins.iter().map(score).collect();
         let states = (STEPS * Block::width_for(axes.len())) as u64;
-        let (dimension, ln_floor, operations) =
-            (axes.len(), libm::log(layout.floor), layout.operations / scores.len() as u64);
+        if layout.budget[1] < states * scores.len() as u64 {
+            return Err(0);
+        }
+        let (dimension, ln_floor, [operations, evaluations]) =
+            (axes.len(), libm::log(layout.floor), layout.budget.map(|all| all / scores.len() as u64));
         let trials = machine.share(&mut vec![(); machine.threads()], 0..scores.len() as u64, |(), number| {
             let score = &scores[number as usize];
             let island =
                 Island::new(score, dimension, spread, Stream::new(streams[0], streams[1] + 1, number), machine.simd);
             lay_out(
                 island,
-                MOST_LEVELS.min((operations / (states * step_cost(score, dimension))) as usize),
+                MOST_LEVELS.min((evaluations.min(operations / step_cost(score, dimension)) / states) as usize),
                 ln_floor,
                 machine,
             )

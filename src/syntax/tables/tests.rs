@@ -205,7 +205,7 @@ fn mistaken_analyses_are_refused() {
             ("sampels = 1", "sampels", "did you mean `samples`"),
             ("given = []", "given", "not available in this release"),
             ("method = 'exact'", "'exact'", "not available in this release"),
-            ("method = 'monte'", "'monte'", "`form` or `sorm`"),
+            ("method = 'monte'", "'monte'", "`directional` or `subset`"),
             ("samples = 0", "0", "whole"),
             ("max_samples = 2e15", "2e15", "limit"),
             ("cov = 0", "0", "above 0"),
