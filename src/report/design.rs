@@ -1,6 +1,7 @@
 //! Design points and sensitivities, as text.
 
 use super::Report;
+use super::figures::MISSING;
 use super::layout::{one_line, table};
 use crate::math::digits::{short, significant};
 use crate::method::{Outcome, PointReport};
@@ -33,8 +34,9 @@ pub fn design_points(report: &Report, outcome: &Outcome) -> Vec<String> {
 pub fn sensitivities(report: &Report, outcome: &Outcome) -> Vec<String> {
     let digits = if outcome.ci95.is_some() { 2 } else { 3 };
     let per_unit = |name: &str| report.unit(name).map(|unit| format!("1/({})", one_line(unit))).unwrap_or_default();
-    let by_parameter =
-        outcome.sensitivity.iter().map(|(name, &slope)| vec![name.clone(), short(slope, digits), per_unit(name)]);
+    let by_parameter = outcome.sensitivity.iter().map(|(name, &slope)| {
+        vec![name.clone(), if slope.is_nan() { MISSING.into() } else { short(slope, digits) }, per_unit(name)]
+    });
     let by_moments = outcome
         .moment_sensitivity
         .iter()

@@ -19,7 +19,8 @@ use crate::math::vector::norm;
 use crate::syntax::Method;
 use system::System;
 
-const EFFORT: Effort = Effort { rays: 128, steps_along_a_ray: 12, patience: 6, operations: 10_000_000 };
+const EFFORT: Effort =
+    Effort { rays: 128, steps_along_a_ray: 12, patience: 6, operations: 10_000_000, least_reach: 0.0 };
 
 /// `starts` holds earlier design points by the names of their axes, and receives the new ones.
 pub fn run<'g>(

@@ -39,6 +39,12 @@ impl Component {
         Self { axes: unit(mean).map(|axis| (Sparse::of(&axis), 1.0)).into_iter().collect(), ..Self::at(mean, weight) }
     }
 
+    /// Up to the standard spread, and with the less weight the wider it is.
+    pub fn widened(&self, factor: f64) -> Self {
+        let axes = self.axes.iter().map(|(axis, sd)| (axis.clone(), (sd * factor).min(1.0))).collect();
+        Self { axes, weight: self.weight / factor.min(30.0), ..self.clone() }
+    }
+
     fn squared_distance(&self) -> f64 {
         self.mean.0.iter().map(|(_, x)| x * x).sum()
     }

@@ -14,7 +14,7 @@ use super::estimator::{Estimator, price};
 use super::standard::block::Function;
 use super::standard::search::DesignPoint;
 use super::standard::surface::Surface;
-use crate::math::vector::{Sparse, extend_basis};
+use crate::math::vector::Sparse;
 
 /// The share that stays with the unfitted components. It bounds the weights wherever a fit has become too narrow
 /// (Hesterberg 1995).
@@ -22,23 +22,11 @@ const DEFENSIVE: f64 = 0.2;
 const ROUNDS: u64 = 5;
 /// A round of learning: the failing points wanted, and the operations allowed.
 const ROUND: (usize, u64) = (3_000, 400_000_000);
-const MOST_AXES: usize = 10;
-/// A milder bend needs no axis of its own.
-const NOTABLE_BEND: f64 = 0.2;
 
 impl Component {
     /// The standard density at a design point, with axes across its faces and along its strongest bends.
     pub fn of(surface: &Surface, point: &DesignPoint, dimension: usize, weight: f64) -> Self {
-        let mut bends: Vec<_> = point.bends.iter().flatten().filter(|(bend, _)| bend.abs() > NOTABLE_BEND).collect();
-        let strength = |bend: f64| libm::log((1.0 + bend).max(1e-3)).abs();
-        bends.sort_by(|a, b| strength(b.0).total_cmp(&strength(a.0)));
-        let mut basis = Vec::new();
-        for direction in point.faces.iter().map(|face| &face.half_space.normal).chain(bends.iter().map(|bend| &bend.1))
-        {
-            if basis.len() < MOST_AXES {
-                extend_basis(&mut basis, direction);
-            }
-        }
+        let basis = point.directions();
         let axes = basis.iter().map(|axis| (Sparse::of(&surface.lift(axis, dimension)), 1.0)).collect();
         Self { axes, ..Self::at(&surface.lift(&point.solution.u, dimension), weight) }
     }

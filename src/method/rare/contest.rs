@@ -163,7 +163,7 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
             others.filter_map(|kind| Some((kind, price(self.estimator(kind)?, OPINION_COV[0])))).collect();
         others.sort_by(|a, b| a.1.total_cmp(&b.1));
         others.into_iter().map(|(kind, _)| kind).find(|&kind| self.agrees(kind, first)).or_else(|| {
-            let is_possible = first != STEERED && !self.terrain.survey.points().is_empty();
+            let is_possible = first != STEERED && self.terrain.has_seen_failure();
             is_possible.then(|| self.start_chains(Guidance::DesignPoints))?;
             self.agrees(STEERED, first).then_some(STEERED)
         })

@@ -28,6 +28,7 @@ pub fn mixture_for(terrain: &mut Terrain, guide: &Particles, pf: f64) -> Mixture
         if starts.into_iter().filter(|start| terrain.survey.search_from(start)).count() == 0 {
             break;
         }
+        terrain.find_pockets();
     }
     // First-order probabilities can be far off, so the small ones start with more than their share.
     let mut components = terrain.components();

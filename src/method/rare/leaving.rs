@@ -12,6 +12,8 @@ use crate::method::standard::block::{Block, Function};
 
 /// The share of the samples that a step should take out: more would be biased, and fewer noisy.
 const WANTED_SHARE: f64 = 0.2;
+/// A slope with a greater relative error is not given. That happens where both steps take out about as many.
+const NOISIEST: f64 = 0.15;
 const OPERATIONS: usize = 4_000_000_000;
 /// The blocks on which the step is chosen.
 const TRIAL_BLOCKS: usize = 24;
@@ -38,6 +40,8 @@ pub fn slopes<'g>(
     let (dimension, values): (_, Vec<_>) =
         (space.dimension(), handles.iter().filter_map(|handle| handle.known()).collect());
 
+    let count = particles.effective_count() * blocks.iter().map(|block| block.1.len()).sum::<usize>() as f64
+        / particles.points.len() as f64;
     let mut workspaces: Vec<_> = std::iter::repeat_with(|| event.workspace()).take(machine.threads()).collect();
     let slopes = machine.share(&mut workspaces, 0..names.len() as u64, |workspace, moved| {
         let mut share_leaving = |step: f64, stride: usize| {
@@ -63,13 +67,14 @@ pub fn slopes<'g>(
             values[moved as usize],
             &mut |step, stride| [-step, step].map(|step| share_leaving(step, stride)),
             blocks.len().div_ceil(TRIAL_BLOCKS) | 1,
+            count,
         )
     });
     names.into_iter().zip(slopes).collect()
 }
 
 /// `leaving(step, stride)` gives the shares that a step down and a step up take out, from every `stride`-th block.
-fn slope(value: f64, leaving: &mut dyn FnMut(f64, usize) -> [f64; 2], stride: usize) -> f64 {
+fn slope(value: f64, leaving: &mut dyn FnMut(f64, usize) -> [f64; 2], stride: usize, count: f64) -> f64 {
     let (mut step, longest) = if value == 0.0 { (1e-24, 1e24) } else { (1e-13 * value.abs(), 0.2 * value.abs()) };
     let mut both = |step| leaving(step, stride).iter().sum::<f64>();
     let mut share = both(step);
@@ -82,10 +87,10 @@ fn slope(value: f64, leaving: &mut dyn FnMut(f64, usize) -> [f64; 2], stride: us
         }
         (step, share) = (longer, next);
     }
-    let mut estimate = |step: f64| {
-        let [down, up] = leaving(step, 1).map(|share| -libm::log1p(-share));
-        (down - up) / step
-    };
+    let [[down, up], [far_down, far_up]] =
+        [step, 2.0 * step].map(|step| leaving(step, 1).map(|share| -libm::log1p(-share)));
     // Richardson's extrapolation removes the bias that grows with the step.
-    2.0 * estimate(step) - estimate(2.0 * step)
+    let change = 2.0 * (down - up) - (far_down - far_up) / 2.0;
+    let error = (2.5 * (down + up) / count).sqrt();
+    if error <= NOISIEST * change.abs() { change / step } else { f64::NAN }
 }

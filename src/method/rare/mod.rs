@@ -5,6 +5,7 @@ mod cover;
 mod explain;
 mod leaving;
 mod opinion;
+mod pocket;
 mod proof;
 mod terrain;
 mod undefined;

@@ -1,10 +1,11 @@
 //! What is known of an event's failure regions before any sample is drawn, and the samplers that start from there.
 
 use super::Purpose;
+use super::pocket::{Pocket, Prober, branches, peaks};
 use crate::graph::{Range, Term};
 use crate::math::digits::{grouped, short};
 use crate::math::normal::{normal_cdf, normal_quantile};
-use crate::math::vector::{Sparse, norm};
+use crate::math::vector::{Sparse, moved, norm, unit};
 use crate::method::directional::Directions;
 use crate::method::importance::Component;
 use crate::method::standard::Space;
@@ -18,10 +19,16 @@ use crate::method::subset::{Layout, Populations};
 use crate::method::{Machine, Settings};
 use crate::syntax::OnUndefined;
 
-pub const THOROUGH: Effort = Effort { rays: 1024, steps_along_a_ray: 24, patience: 16, operations: 60_000_000 };
-pub const BRIEF: Effort = Effort { rays: 128, steps_along_a_ray: 12, patience: 4, operations: 3_000_000 };
+pub const THOROUGH: Effort =
+    Effort { rays: 1024, steps_along_a_ray: 24, patience: 16, operations: 60_000_000, least_reach: 0.0 };
+pub const BRIEF: Effort =
+    Effort { rays: 128, steps_along_a_ray: 12, patience: 4, operations: 3_000_000, least_reach: 0.0 };
 /// The likeliest modes get chains of their own, since one margin for all would follow the steepest.
 const OWN_STRATA: usize = 6;
+const MOST_PROBED: usize = 200;
+const THOROUGHLY_PROBED: usize = 12;
+/// Φ(-8) is far below the least pf that is aimed at.
+const FAR: f64 = 8.0;
 const GUIDING_POINTS: usize = 200;
 /// A design point that is less likely than this, relative to the likeliest, gets no component.
 const NEGLIGIBLE: f64 = 1e-7;
@@ -39,6 +46,7 @@ pub struct Terrain<'a, 'g> {
     pub reduction: &'a Reduction<'g>,
     pub event: &'a Function,
     pub survey: Survey<'g>,
+    pub pockets: Vec<Pocket>,
     pub settings: &'a Settings,
     pub machine: &'a Machine,
 }
@@ -65,9 +73,61 @@ impl<'a, 'g> Terrain<'a, 'g> {
         if settings.on_undefined == Some(OnUndefined::Fail) {
             modes.extend(undefined_modes(space));
         }
+        modes.extend(branches(space));
         let ranges = Range::of_all(&modes.concat(), &space.ranges);
         modes.retain(|mode| mode.iter().all(|margin| ranges[margin].low < 0.0));
-        Self { reduction, event, survey: Survey::new(space, modes, &[], effort, machine), settings, machine }
+        let survey = Survey::new(space, modes.clone(), &[], effort, machine);
+        let mut terrain = Self { reduction, event, survey, pockets: Vec::new(), settings, machine };
+        terrain.find_pockets();
+        if terrain.pockets.iter().any(|pocket| pocket.point.is_some()) {
+            // The nearest point then says little about how far out another region may matter.
+            terrain.survey = Survey::new(space, modes, &[], Effort { least_reach: FAR, ..effort }, machine);
+            terrain.find_pockets();
+        }
+        terrain
+    }
+
+    /// At the design points, at the origin, and at the peaks of the formula.
+    pub fn find_pockets(&mut self) {
+        let (space, dimension) = (&self.reduction.space, self.dimension());
+        let mut prober = Prober { event: self.event, workspace: self.event.workspace() };
+        let peaks = Survey::new(space, peaks(space), &[], Effort { rays: 8, patience: 1, ..BRIEF }, self.machine);
+        let lifted = |(surface, point): &(&Surface, &DesignPoint)| {
+            let directions: Vec<_> =
+                point.directions().iter().map(|direction| surface.lift(direction, dimension)).collect();
+            (surface.lift(&point.solution.u, dimension), surface.lift(&point.inwards(), dimension), directions)
+        };
+        let mut pockets = Vec::new();
+        for (place, inwards, directions) in peaks.points().iter().map(lifted) {
+            pockets.extend(
+                prober.pocket(&place, &inwards, &directions, true).map(|component| Pocket { component, point: None }),
+            );
+            self.survey.search_anywhere(&moved(&place, 1e-11, &inwards));
+        }
+        for (number, located) in self.survey.points().iter().enumerate().take(MOST_PROBED) {
+            let (place, inwards, directions) = lifted(located);
+            let found = prober.pocket(&place, &inwards, &directions, number < THOROUGHLY_PROBED);
+            pockets.extend(found.map(|component| Pocket { component, point: Some(place) }));
+        }
+        let origin = vec![0.0; dimension];
+        if pockets.iter().all(|pocket| pocket.point.as_ref() != Some(&origin)) {
+            pockets.extend(
+                prober
+                    .pocket(&origin, &origin, &[], true)
+                    .map(|component| Pocket { component, point: Some(origin.clone()) }),
+            );
+        }
+        self.pockets = pockets;
+    }
+
+    /// The design points that no pocket stands for.
+    fn open_points(&self) -> Vec<(&Surface<'g>, &DesignPoint)> {
+        let mut points = self.survey.points();
+        let is_pocket = |u: Vec<f64>| self.pockets.iter().any(|pocket| pocket.point.as_ref() == Some(&u));
+        points.retain(|(surface, point)| {
+            self.pockets.is_empty() || !is_pocket(surface.lift(&point.solution.u, self.dimension()))
+        });
+        points
     }
 
     pub fn dimension(&self) -> usize {
@@ -79,19 +139,25 @@ impl<'a, 'g> Terrain<'a, 'g> {
     }
 
     pub fn has_seen_failure(&self) -> bool {
-        self.survey.searches.iter().any(|search| !search.points.is_empty() || search.nearest_lost < 30.0)
+        !self.pockets.is_empty()
+            || self.survey.searches.iter().any(|search| !search.points.is_empty() || search.nearest_lost < 30.0)
     }
 
-    /// One at each design point, and at each failing point that none explains. The weights are first-order
+    /// One at each design point and pocket, and at each failing point that none explains. The weights are first-order
     /// probabilities.
     pub fn components(&self) -> Vec<Component> {
         let points = self
-            .survey
-            .points()
+            .open_points()
             .into_iter()
             .map(|(surface, point)| Component::of(surface, point, self.dimension(), point.probability()));
         let leads = self.survey.leads.iter().map(|lead| Component::at(lead, normal_cdf(-norm(lead))));
         let mut components: Vec<_> = points.chain(leads).collect();
+        // A measured extent is rough, so wider copies stand behind each pocket.
+        components.extend(
+            self.pockets
+                .iter()
+                .flat_map(|pocket| [1.0, 3.0, 30.0, f64::INFINITY].map(|factor| pocket.component.widened(factor))),
+        );
         let likeliest = components.iter().map(|component| component.weight).fold(0.0, f64::max);
         components.retain(|component| component.weight > NEGLIGIBLE * likeliest);
         components
@@ -106,11 +172,8 @@ impl<'a, 'g> Terrain<'a, 'g> {
         attempt: u64,
     ) -> Result<Populations, u64> {
         let space = &self.reduction.space;
-        let mut margins = if guidance == Guidance::DesignPoints {
-            self.distance_to_design_points().into_iter().collect()
-        } else {
-            self.strata(guidance)
-        };
+        let mut margins =
+            if guidance == Guidance::DesignPoints { self.distances_to_regions() } else { self.strata(guidance) };
         margins.extend(margins.is_empty().then(|| space.event.graph().constant(1.0)));
         let beta = if rough_pf > 0.0 { -normal_quantile(rough_pf.min(0.5)) } else { 7.0 };
         let spread = if guidance == Guidance::Variance { (beta / 1.8).clamp(2.0, 12.0) } else { 1.0 };
@@ -138,8 +201,21 @@ impl<'a, 'g> Terrain<'a, 'g> {
         own.chunks(1).chain([rest]).filter_map(margin_of).collect()
     }
 
-    /// How far a point lies before the nearest of the first-order regions.
-    fn distance_to_design_points(&self) -> Option<Term<'g>> {
+    /// How far a point lies before the first-order regions, and before each of the likeliest pockets.
+    fn distances_to_regions(&self) -> Vec<Term<'g>> {
+        let (axes, zero) = (&self.reduction.space.axes, self.reduction.space.event.graph().constant(0.0));
+        let along = |direction: &Sparse| direction.0.iter().fold(zero, |sum, &(axis, part)| sum + part * axes[axis]);
+        let to_pocket = |Component { mean, axes, .. }: &Component| {
+            let squares = axes.iter().map(|(axis, sd)| ((along(axis) - axis.dot_sparse(mean)) / *sd).square());
+            let across = squares.fold(zero, |sum, square| sum + square).sqrt() - (axes.len() as f64 + 2.0).sqrt();
+            let mut rest = mean.dense(self.dimension());
+            axes.iter().for_each(|(axis, _)| axis.add_to(&mut rest, -axis.dot_sparse(mean)));
+            unit(&rest)
+                .filter(|_| norm(&rest) > 1.0)
+                .map_or(across, |outwards| across.max(norm(&rest) - along(&Sparse::of(&outwards))))
+        };
+        let mut pockets: Vec<_> = self.pockets.iter().map(|pocket| &pocket.component).collect();
+        pockets.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         let region = |(surface, point): (&Surface<'g>, &DesignPoint)| {
             let before = |face: &Face| {
                 let offset = self.reduction.space.event.graph().constant(face.half_space.offset);
@@ -150,7 +226,10 @@ impl<'a, 'g> Terrain<'a, 'g> {
             };
             point.faces.iter().map(before).collect()
         };
-        margin_of(&self.survey.points().into_iter().take(GUIDING_POINTS).map(region).collect::<Vec<_>>())
+        let regions: Vec<_> = self.open_points().into_iter().take(GUIDING_POINTS).map(region).collect();
+        // With few regions each gets its own chains, so that none is crowded out on the way.
+        let groups = regions.chunks(if regions.len() <= OWN_STRATA { 1 } else { GUIDING_POINTS }).filter_map(margin_of);
+        groups.chain(pockets.into_iter().take(OWN_STRATA).map(to_pocket)).collect()
     }
 
     pub fn directions(&self, rough_pf: f64) -> Directions {
@@ -184,7 +263,9 @@ impl<'a, 'g> Terrain<'a, 'g> {
                 short(nearest.beta(), 3)
             )
         });
-        reduced.into_iter().chain([format!("A search of {modes} found {found}.")]).collect()
+        let narrow = (!self.pockets.is_empty())
+            .then(|| "Narrow regions were measured, and sampled by densities that fit them.".to_owned());
+        reduced.into_iter().chain([format!("A search of {modes} found {found}.")]).chain(narrow).collect()
     }
 }
 

@@ -18,13 +18,18 @@ pub struct Effort {
     pub patience: usize,
     /// Operations that all further searches may take together.
     pub operations: u64,
+    /// How far to look even where a design point is near.
+    pub least_reach: f64,
 }
 
 /// A point matters if it is at least this likely, relative to the nearest.
 pub const NEGLIGIBLE: f64 = 1e-4;
 const MOST_POINTS_OF_A_MODE: usize = 2_000;
 const MOST_SWITCHES: usize = 64;
+/// Past its share of the operations, a mode without a point goes on until it has taken this many.
+const HOPELESS: u64 = 5_000_000;
 const FEW_SWITCHES: usize = 6;
+const FEW_MODES: usize = 6;
 const MOST_BASES: usize = 32;
 
 pub struct Survey<'g> {
@@ -103,6 +108,13 @@ impl<'g> Survey<'g> {
         self.searches.iter_mut().map(found).filter(|&is_new| is_new).count() > 0
     }
 
+    /// Searches from any point, in the first few modes that are not flat.
+    pub fn search_anywhere(&mut self, point: &[f64]) {
+        for search in self.searches.iter_mut().filter(|search| !search.surface.is_linear).take(FEW_MODES) {
+            search.from(&search.surface.restrict(point), Pins::new());
+        }
+    }
+
     /// Beyond this distance a point cannot matter. A narrow region is less likely than its distance suggests, so the
     /// nearest point's own faces count.
     fn reach(&self) -> f64 {
@@ -129,7 +141,7 @@ impl<'g> Survey<'g> {
             let promising = search.points[known..].iter().filter(|point| is_few && point.beta() < nearest + 2.0);
             bases.extend(promising.map(|point| scaled(&point.solution.u, 1.0 + 1e-6)));
         }
-        let (reach, search) = (self.reach(), &mut self.searches[mode]);
+        let (reach, search) = (self.reach().max(effort.least_reach), &mut self.searches[mode]);
         let steps = effort.steps_along_a_ray * if reach == HORIZON { 4 } else { 1 };
         // Points in blocks cost about a twentieth of points one by one.
         let affordable = 20 * effort.operations as usize / (steps * search.surface.cost().max(1));
@@ -157,16 +169,16 @@ impl Budget {
     fn is_spent(&self, search: &Search) -> bool {
         let is_endless = search.points.len() >= MOST_POINTS_OF_A_MODE
             || search.points.iter().filter(|point| !point.is_isolated()).count() > 2;
-        is_endless || (self.left == 0 && !search.points.is_empty()) || self.misses >= self.patience
+        is_endless
+            || (self.left == 0 && (!search.points.is_empty() || search.surface.work.get() > HOPELESS))
+            || self.misses >= self.patience
     }
 
     fn try_from(&mut self, search: &mut Search, start: &[f64], pins: Pins) {
         if !self.is_spent(search) {
-            let before = search.surface.evaluations.get();
+            let before = search.surface.work.get();
             self.misses = if search.from(start, pins) { 0 } else { self.misses + 1 };
-            self.left = self
-                .left
-                .saturating_sub(3 * (search.surface.evaluations.get() - before) * search.surface.cost() as u64);
+            self.left = self.left.saturating_sub(search.surface.work.get() - before);
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::graph::{Op, Range, Term};
 /// Past these counts a part of the event stays whole, as one margin with kinks.
 const MOST_MODES: usize = 2_000;
 const MOST_COMBINATIONS: usize = 64;
+const MOST_INTERSECTIONS: usize = 600;
 const MOST_MARGINS: usize = 64;
 /// How many operations may lie between a margin and the `min` or `max` that splits it.
 const DEPTH: usize = 10;
@@ -24,7 +25,28 @@ pub type Mode<'g> = Vec<Term<'g>>;
 
 /// The modes in which the event holds, or else those in which it does not.
 pub fn modes<'g>(event: Term<'g>, holds: bool, ranges: &FxHashMap<Term<'g>, Range>) -> Vec<Mode<'g>> {
-    Splitter { ranges, steps: 0, events: FxHashMap::default() }.event(event, holds)
+    let mut splitter = Splitter { ranges, steps: 0, events: FxHashMap::default(), is_overwhelmed: false };
+    let modes = splitter.event(event, holds);
+    if splitter.is_overwhelmed { vec![vec![as_one_margin(event, holds)]] } else { modes }
+}
+
+/// Follows the event's own structure, so it stays as small as the event however many modes that has.
+fn as_one_margin(event: Term<'_>, holds: bool) -> Term<'_> {
+    let is_logic = |term: Term| term.known().is_none() && matches!(term.parts().0, Op::And | Op::Or | Op::Not);
+    let mut margins = FxHashMap::<Term, Term>::default();
+    for term in Term::walk_until(&[event], |term| !is_logic(term)) {
+        let (op, x) = term.parts();
+        let margin = match op {
+            Op::And if is_logic(term) => margins[&x[0]].max(margins[&x[1]]),
+            Op::Or if is_logic(term) => margins[&x[0]].min(margins[&x[1]]),
+            Op::Not if is_logic(term) => -margins[&x[0]],
+            Op::Less => x[0] - x[1] + f64::MIN_POSITIVE,
+            Op::LessOrEqual => x[0] - x[1] - f64::MIN_POSITIVE,
+            _ => 0.5 - term,
+        };
+        margins.insert(term, margin);
+    }
+    if holds { margins[&event] } else { -margins[&event] }
 }
 
 /// The modes in which some operation has no value. The event itself may still have one there.
@@ -62,6 +84,7 @@ pub fn margin_of<'g>(modes: &[Mode<'g>]) -> Option<Term<'g>> {
 struct Splitter<'a, 'g> {
     ranges: &'a FxHashMap<Term<'g>, Range>,
     steps: usize,
+    is_overwhelmed: bool,
     events: FxHashMap<(Term<'g>, bool), Vec<Mode<'g>>>,
 }
 
@@ -75,6 +98,9 @@ impl<'g> Splitter<'_, 'g> {
     fn event(&mut self, event: Term<'g>, holds: bool) -> Vec<Mode<'g>> {
         if let Some(truth) = event.known().or_else(|| self.ranges.get(&event)?.certain()) {
             return if truth == f64::from(holds) { vec![Vec::new()] } else { Vec::new() };
+        }
+        if self.is_overwhelmed {
+            return Vec::new();
         }
         if let Some(modes) = self.events.get(&(event, holds)) {
             return modes.clone();
@@ -95,6 +121,7 @@ impl<'g> Splitter<'_, 'g> {
             Op::Equal => any(vec![self.below(x[0], x[1], false), self.below(x[1], x[0], false)]),
             _ => vec![vec![if holds { 0.5 - event } else { event - 0.5 }]],
         };
+        self.is_overwhelmed |= modes.iter().filter(|mode| mode.len() > 1).count() > MOST_INTERSECTIONS;
         self.events.insert((event, holds), modes.clone());
         modes
     }

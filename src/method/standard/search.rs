@@ -1,15 +1,21 @@
 //! From a start to design points that have been checked: each lies on the surface, and no nearby point of the mode is
 //! closer to the origin, neither across a kink or jump nor along the surface.
 
+use nalgebra::DMatrix;
+
 use super::curvature::extreme_bends;
 use super::sqp::{Constraint, solve};
 pub use super::sqp::{HORIZON, Solution};
 use super::surface::{Pins, Surface, Weights};
 use crate::math::multinormal::{HalfSpace, Union};
+use crate::math::multipliers::multipliers;
 use crate::math::normal::{ln_normal_cdf, normal_cdf};
-use crate::math::vector::{distance, dot, moved, scaled, unit};
+use crate::math::vector::{distance, dot, extend_basis, moved, scaled, unit};
 
 const MOST_CROSSINGS: usize = 200;
+const MOST_DIRECTIONS: usize = 10;
+/// A milder bend needs no direction of its own.
+const NOTABLE_BEND: f64 = 0.2;
 const MOST_SADDLES: usize = 6;
 /// Points closer than this are one point.
 const SAME_POINT: f64 = 0.02;
@@ -50,6 +56,38 @@ impl DesignPoint {
             [face] => normal_cdf(-face.half_space.offset),
             faces => Union::new(vec![faces.iter().map(|face| face.half_space.clone()).collect()]).parts()[0],
         }
+    }
+
+    /// Orthonormal directions across its constraints and along its strongest bends.
+    pub fn directions(&self) -> Vec<Vec<f64>> {
+        let mut bends: Vec<_> = self.bends.iter().flatten().filter(|(bend, _)| bend.abs() > NOTABLE_BEND).collect();
+        let strength = |bend: f64| libm::log((1.0 + bend).max(1e-3)).abs();
+        bends.sort_by(|a, b| strength(b.0).total_cmp(&strength(a.0)));
+        let across = self
+            .faces
+            .iter()
+            .map(|face| &face.half_space.normal)
+            .chain(self.solution.active().map(|wall| &wall.normal));
+        let mut basis = Vec::new();
+        for direction in across.chain(bends.iter().map(|bend| &bend.1)) {
+            if basis.len() < MOST_DIRECTIONS {
+                extend_basis(&mut basis, direction);
+            }
+        }
+        basis
+    }
+
+    /// A unit vector that leads into the region across all its active constraints, or zero if none is active.
+    pub fn inwards(&self) -> Vec<f64> {
+        let normals: Vec<_> =
+            self.solution.constraints.iter().filter(|wall| wall.multiplier > 0.0).map(|wall| &wall.normal).collect();
+        let gram = DMatrix::from_fn(normals.len(), normals.len(), |row, column| dot(normals[row], normals[column]));
+        let pulls = multipliers(&gram, &vec![1.0; normals.len()]);
+        let sum = normals
+            .iter()
+            .zip(pulls)
+            .fold(vec![0.0; self.solution.u.len()], |sum, (normal, pull)| moved(&sum, -pull, normal));
+        unit(&sum).unwrap_or(sum)
     }
 
     /// False where its neighbours on the surface are all but as near, as on a sphere.
@@ -105,6 +143,7 @@ impl<'g> Search<'g> {
     /// walls that remain.
     pub fn descend(&mut self, start: &[f64], pins: Pins) -> Option<Candidate> {
         let margins = self.surface.margins.len();
+        self.surface.renew_allowance();
         let mut best = self.solved(start, pins)?;
         'crossing: for _ in 0..MOST_CROSSINGS {
             let walls: Vec<_> = best
@@ -125,6 +164,7 @@ impl<'g> Search<'g> {
                         best = nearer;
                         continue 'crossing;
                     }
+                    None if self.surface.is_exhausted() => break 'crossing,
                     other => beyond.push((wall.clone(), other)),
                 }
             }

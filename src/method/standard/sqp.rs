@@ -66,7 +66,7 @@ pub fn solve(surface: &Surface, start: &[f64], pins: Pins, nearest_failure: &mut
     let mut here = Solution { constraints: linearise(surface, start, &pins, &outputs)?, u: start.to_vec(), pins };
     let mut curvature = Curvature::default();
     let mut crossings = FxHashMap::default();
-    for steps in 0..MOST_STEPS {
+    for steps in (0..MOST_STEPS).take_while(|_| !surface.is_exhausted()) {
         if here.constraints.iter().all(|constraint| constraint.distance < 0.0) {
             *nearest_failure = Some(nearest_failure.unwrap_or(f64::INFINITY).min(here.beta()));
         }

@@ -9,6 +9,10 @@ use super::modes::Mode;
 use super::piece::{Pieces, Switch, with_pins};
 use crate::graph::{Fragment, Term};
 
+/// What one search may take: this many operations, or this many gradients if that is more.
+const ALLOWANCE: u64 = 20_000_000;
+const LEAST_GRADIENTS: u64 = 500;
+
 /// Switches by their numbers, each with the outcome that it is held at.
 pub type Pins = Vec<(usize, f64)>;
 
@@ -22,6 +26,10 @@ pub struct Surface<'g> {
     pub switches: Vec<Switch<'g>>,
     pub is_linear: bool,
     pub evaluations: Cell<u64>,
+    /// Operations spent on single points, and the count at which the present search must give up.
+    pub work: Cell<u64>,
+    allowance: Cell<u64>,
+    cost: usize,
     /// The coordinates, the pins, and a weight for each output.
     inputs: Vec<Term<'g>>,
     counterparts: FxHashMap<Term<'g>, Term<'g>>,
@@ -58,13 +66,17 @@ impl<'g> Surface<'g> {
         let inputs: Vec<_> =
             coordinates.into_iter().chain(switches.iter().flat_map(|switch| switch.pin)).chain(weights).collect();
         let (values, slopes) = (Fragment::new(&inputs, &outputs), Fragment::new(&inputs, &gradient));
-        let (evaluations, bends, scratch) = Default::default();
+        let (evaluations, work, allowance, bends, scratch) = Default::default();
+        let cost = slopes.cost();
         Self {
             margins,
             axes,
             switches,
             is_linear,
             evaluations,
+            work,
+            allowance,
+            cost,
             inputs,
             counterparts,
             weighted_sum,
@@ -86,7 +98,15 @@ impl<'g> Surface<'g> {
 
     /// Operations for one gradient.
     pub fn cost(&self) -> usize {
-        self.slopes.cost()
+        self.cost
+    }
+
+    pub fn renew_allowance(&self) {
+        self.allowance.set(self.work.get() + ALLOWANCE.max(LEAST_GRADIENTS * self.slopes.nodes.len() as u64));
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.work.get() > self.allowance.get()
     }
 
     pub fn outputs(&self, u: &[f64], pins: &Pins) -> Vec<f64> {
@@ -143,6 +163,7 @@ impl<'g> Surface<'g> {
     }
 
     fn evaluate(&self, fragment: &Fragment, arguments: &[f64]) -> Vec<f64> {
+        self.work.set(self.work.get() + fragment.nodes.len() as u64 + 100);
         fragment.evaluate(arguments, &mut self.scratch.borrow_mut()).collect()
     }
 }

@@ -38,7 +38,7 @@ pub struct Populations {
 pub struct Layout<'a, 'g> {
     pub axes: &'a [Term<'g>],
     pub event: Term<'g>,
-    /// Margins that guide the chains. Every failing point makes one of them negative or zero.
+    /// Margins that guide the chains, one for each stratum.
     pub margins: &'a [Term<'g>],
     pub spread: f64,
     /// A stratum that is less likely than this is given up.
@@ -52,8 +52,10 @@ impl Populations {
     /// `Err` holds the evaluations that were spent, where no chain reached failure.
     pub fn new<'g>(layout: &Layout<'_, 'g>, machine: &Machine) -> Result<Self, u64> {
         let Layout { axes, event, margins, spread, streams, .. } = *layout;
-        let holds =
-            |margin: Term<'g>| if margins.len() == 1 { event } else { event.and(margin.at_most(0.0).or_else(0.0)) };
+        // A failing point belongs to the stratum whose margin is least there.
+        let least = margins.iter().map(|margin| margin.or_else(f64::INFINITY)).reduce(Term::min).ok_or(0u64)?;
+        let is_own = |margin: Term<'g>| margin.or_else(f64::INFINITY).at_most(least);
+        let holds = |margin: Term<'g>| if margins.len() == 1 { event } else { event.and(is_own(margin)) };
         let score = |&margin| {
             Function::new(
                 axes,
@@ -94,7 +96,7 @@ impl Populations {
             .for_each(|(_, ladder, share)| *share = libm::exp(ladder.ln_probability - ln_scale).max(least));
         let total: f64 = strata.iter().map(|stratum| stratum.2).sum();
         strata.iter_mut().for_each(|stratum| stratum.2 /= total);
-        let count = margins.iter().map(|margin| margin.at_most(0.0).or_else(0.0)).reduce(|count, holds| count + holds);
+        let count = margins.into_iter().map(is_own).reduce(|count, holds| count + holds);
         let overlaps = count.filter(|_| strata.len() > 1).map(|count| Function::new(axes, &[count], machine.simd));
         let sums = Estimate { ln_scale, evaluations, ..Estimate::default() };
         Ok(Self { particles: Particles::default(), strata, overlaps, sums, dimension, streams })
