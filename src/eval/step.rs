@@ -25,6 +25,12 @@ impl Compiler {
     }
 
     pub fn step(&mut self, op: &Op, operands: &[View], into: Register) -> Step {
+        if let (Op::PoissonQuantile | Op::BinomialQuantile, [shapes @ .., score]) = (op, operands)
+            && let Some(shapes) = shapes.iter().map(|view| view.constant()).collect::<Option<Vec<_>>>()
+            && let Some(steps) = op.steps_of_count(&shapes)
+        {
+            return self.step(&Op::CountBelow(steps), &[*score], into);
+        }
         match self.table(op, operands) {
             Some(table) => Builder { simd: self.simd, operands: &operands[operands.len() - 1..], into }
                 .scalar(move |z| table.at(z[0])),

@@ -31,3 +31,20 @@ impl Hash for Table {
         state.write_u64(self.0.1);
     }
 }
+
+impl super::Op {
+    /// For the quantile of a count with these shapes: the scores at which it steps up, unless they are too many.
+    pub fn steps_of_count(&self, shapes: &[f64]) -> Option<Table> {
+        /// Φ(-38.5) is the least positive float.
+        const HIGHEST_SCORE: f64 = 38.5;
+        const MOST_STEPS: f64 = 2_000.0;
+        let score = match self {
+            Self::PoissonQuantile => Self::PoissonScore,
+            Self::BinomialQuantile => Self::BinomialScore,
+            _ => return None,
+        };
+        let at = |op: &Self, last: f64| op.at(&[shapes, &[last]].concat());
+        let highest = Some(at(self, HIGHEST_SCORE)).filter(|highest| *highest <= MOST_STEPS)?;
+        Some(Table::new((0..highest as u32).map(|count| at(&score, f64::from(count))).collect()))
+    }
+}

@@ -3,7 +3,8 @@
 mod problems;
 mod trial;
 
-const PROBLEMS: u64 = 48;
+/// Two of each kind.
+const PROBLEMS: u64 = 36;
 
 #[test]
 fn auto_is_right_without_hints() {
@@ -17,5 +18,5 @@ fn auto_is_right_without_hints() {
         covered += u64::from(trial.is_covered);
     }
     // Honest 95 % intervals miss more often than this in under one run in a hundred.
-    assert!(covered >= PROBLEMS - 6, "only {covered} intervals hold the answer");
+    assert!(covered >= PROBLEMS - 5, "only {covered} intervals hold the answer");
 }

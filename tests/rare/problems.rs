@@ -16,7 +16,7 @@ pub struct Problem {
 
 type Kind = (&'static str, fn(&mut Maker) -> f64);
 
-const KINDS: [Kind; 16] = [
+const KINDS: [Kind; 18] = [
     ("unequal modes", Maker::unequal_modes),
     ("smooth product", Maker::smooth_product),
     ("soft switch", Maker::soft_switch),
@@ -33,6 +33,8 @@ const KINDS: [Kind; 16] = [
     ("paraboloid", Maker::paraboloid),
     ("sum of exponentials", Maker::sum_of_exponentials),
     ("sphere", Maker::sphere),
+    ("rare middle state", Maker::rare_middle_state),
+    ("window", Maker::window),
 ];
 
 /// The problem of this number, whose pf lies between 1e-12 and 1e-3.
@@ -261,6 +263,25 @@ impl Maker {
         self.variables.push(format!("flaw = \"{law}\""));
         self.margin(format!("{beta} - y1 - {drop}*flaw"));
         (1.0 - p) * tail(beta) + p * tail(beta - drop)
+    }
+
+    fn rare_middle_state(&mut self) -> f64 {
+        self.rotated(1);
+        let (beta, drop, p, low) =
+            (self.between(4.0, 7.5), self.between(2.0, 8.0), self.across(1e-9, 1e-3), self.between(0.05, 0.95));
+        self.variables.push(format!("state = \"discrete(values=[1, 2, 3], weights=[{low}, {p}, 1 - {low} - {p}])\""));
+        self.margin(format!("{beta} - y1 - if(state == 2, {drop}, 0)"));
+        (1.0 - p) * tail(beta) + p * tail(beta - drop)
+    }
+
+    /// The resistance drops where two quantities both lie in narrow ranges.
+    fn window(&mut self) -> f64 {
+        self.rotated(3);
+        let (beta, drop, at, half) =
+            (self.between(4.5, 7.5), self.between(3.0, 8.0), self.between(0.0, 3.5), self.across(1e-4, 0.1));
+        self.margin(format!("{beta} - y1 - if(abs(y2 - {at}) < {half} and abs(y3 + {at}) < {half}, {drop}, 0)"));
+        let inside = (tail(at - half) - tail(at + half)).powi(2);
+        (1.0 - inside) * tail(beta) + inside * tail(beta - drop)
     }
 
     /// A rare count of impacts, on a member that may also be flawed.

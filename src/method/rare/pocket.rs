@@ -3,6 +3,8 @@
 //! Samples around such a place would never fall into it. So its extent is measured along a few directions, and it gets
 //! a density that fits.
 
+use std::f64::consts::FRAC_PI_2;
+
 use crate::graph::{Op, Term};
 use crate::math::normal::{normal_cdf, normal_pdf};
 use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, moved};
@@ -125,6 +127,10 @@ pub fn peaks<'g>(space: &Space<'g>) -> Vec<Mode<'g>> {
         let small = 1e-10 * origin.value(argument)?.abs();
         match op {
             Op::Exp if range.high.is_finite() => Some(vec![vec![range.high - 0.01 - argument]]),
+            Op::Tan => {
+                let beside = [-FRAC_PI_2, FRAC_PI_2].into_iter().flat_map(|pole| [argument - pole, pole - argument]);
+                Some(beside.map(|side| vec![side - 2e-10, 1e-10 - side]).collect())
+            }
             Op::NormalPdf => Some(vec![vec![argument - 0.1, -0.1 - argument]]),
             Op::Divide if range.low >= 0.0 => Some(vec![vec![argument - 1.1 * range.low - small]]),
             Op::Divide if range.high > 0.0 => {

@@ -10,7 +10,7 @@ use crate::graph::{Op, Range, Term};
 
 /// Past these counts a part of the event stays whole, as one margin with kinks.
 const MOST_MODES: usize = 2_000;
-const MOST_COMBINATIONS: usize = 64;
+const MOST_COMBINATIONS: usize = 512;
 const MOST_INTERSECTIONS: usize = 600;
 const MOST_MARGINS: usize = 64;
 /// How many operations may lie between a margin and the `min` or `max` that splits it.
@@ -121,14 +121,14 @@ impl<'g> Splitter<'_, 'g> {
             Op::Equal => any(vec![self.below(x[0], x[1], false), self.below(x[1], x[0], false)]),
             _ => vec![vec![if holds { 0.5 - event } else { event - 0.5 }]],
         };
-        self.is_overwhelmed |= modes.iter().filter(|mode| mode.len() > 1).count() > MOST_INTERSECTIONS;
+        self.is_overwhelmed |= intersections(&modes) > MOST_INTERSECTIONS;
         self.events.insert((event, holds), modes.clone());
         modes
     }
 
     /// `a < b`, or `a <= b`. The two differ where the margin has steps, so a tie is moved to the right side of zero.
     fn below(&mut self, a: Term<'g>, b: Term<'g>, or_equal: bool) -> Vec<Mode<'g>> {
-        let margin = a - b;
+        let margin = without_rounding(a, b, or_equal).unwrap_or(a - b);
         self.margin(margin, or_equal, 0).unwrap_or_else(|| unsplit(margin, or_equal))
     }
 
@@ -144,10 +144,12 @@ impl<'g> Splitter<'_, 'g> {
         }
         match self.extreme(margin, DEPTH) {
             Some(_) if nesting == MOST_NESTING && Term::walk(&[margin]).len() > MANY_TERMS => None,
+            Some(_) if nesting == 2 * MOST_NESTING => None,
             Some(Extreme { is_least, parts }) => {
                 let parts =
                     parts.into_iter().map(|part| self.margin(part, or_equal, nesting + 1)).collect::<Option<_>>()?;
-                Some(if is_least { any(parts) } else { all(parts) })
+                let modes = if is_least { any(parts) } else { all(parts) };
+                (intersections(&modes) <= MOST_INTERSECTIONS).then_some(modes)
             }
             None => Some(unsplit(margin, or_equal)),
         }
@@ -192,6 +194,26 @@ impl<'g> Splitter<'_, 'g> {
             }
             _ => None,
         }
+    }
+}
+
+fn intersections(modes: &[Mode]) -> usize {
+    modes.iter().filter(|mode| mode.len() > 1).count()
+}
+
+/// Sees `floor(x) < 3` as `x - 3 < 0`, and likewise for `ceil` and `round`, on either side.
+fn without_rounding<'g>(a: Term<'g>, b: Term<'g>, or_equal: bool) -> Option<Term<'g>> {
+    let floored = |term: Term<'g>| match term.parts() {
+        (Op::Floor, x) => Some(x[0]),
+        (Op::Round, x) => Some(x[0] + 0.5),
+        (Op::Ceil, x) => Some(x[0] + 1.0),
+        _ => None,
+    };
+    let first_whole = |bound: f64, is_beyond: bool| if is_beyond { bound.floor() + 1.0 } else { bound.ceil() };
+    match (a.constant(), b.constant()) {
+        (None, Some(bound)) => Some(floored(a)? - first_whole(bound, or_equal)),
+        (Some(bound), None) => Some(first_whole(bound, !or_equal) - floored(b)?),
+        _ => None,
     }
 }
 

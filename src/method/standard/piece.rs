@@ -5,10 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sqp::HORIZON;
 use crate::graph::{Graph, Op, OriginKind, Table, Term};
-
-const MOST_STEPS: f64 = 2_000.0;
 
 pub struct Switch<'g> {
     /// The term whose value decides the outcome.
@@ -92,19 +89,16 @@ pub fn with_pins<'g>(graph: &'g Graph, margins: &[Term<'g>]) -> Pieces<'g> {
             Op::CountBelow(table) => switch(x[0], Rule::CountBelow(table.clone()), graph.apply(op.clone(), x)),
             Op::PoissonQuantile | Op::BinomialQuantile => {
                 let (score, shapes) = x.split_last()?;
-                switch(*score, Rule::CountBelow(steps_of_count(op, shapes)?), graph.apply(op.clone(), x))
+                switch(
+                    *score,
+                    Rule::CountBelow(
+                        op.steps_of_count(&shapes.iter().map(|shape| shape.known()).collect::<Option<Vec<_>>>()?)?,
+                    ),
+                    graph.apply(op.clone(), x),
+                )
             }
             _ => return None,
         })
     });
     Pieces { switches, terms }
-}
-
-/// The scores at which a count steps up, unless they are random or too many.
-fn steps_of_count(quantile: &Op, shapes: &[Term]) -> Option<Table> {
-    let shapes: Vec<_> = shapes.iter().map(|shape| shape.known()).collect::<Option<_>>()?;
-    let at = |op: &Op, last: f64| op.at(&[shapes.as_slice(), &[last]].concat());
-    let score = if *quantile == Op::PoissonQuantile { Op::PoissonScore } else { Op::BinomialScore };
-    let highest = Some(at(quantile, HORIZON)).filter(|highest| *highest <= MOST_STEPS)?;
-    Some(Table::new((0..highest as u32).map(|count| at(&score, f64::from(count))).collect()))
 }

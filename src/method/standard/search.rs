@@ -1,6 +1,8 @@
 //! From a start to design points that have been checked: each lies on the surface, and no nearby point of the mode is
 //! closer to the origin, neither across a kink or jump nor along the surface.
 
+use std::cell::OnceCell;
+
 use nalgebra::DMatrix;
 
 use super::curvature::extreme_bends;
@@ -36,6 +38,7 @@ pub struct DesignPoint {
     /// The extreme bends, or `None` where there are no finite second derivatives.
     pub bends: Option<Vec<(f64, Vec<f64>)>>,
     pub is_on_jump: bool,
+    probability: OnceCell<f64>,
 }
 
 pub struct Face {
@@ -52,10 +55,10 @@ impl DesignPoint {
 
     /// That of its region alone, to first order.
     pub fn probability(&self) -> f64 {
-        match self.faces.as_slice() {
+        *self.probability.get_or_init(|| match self.faces.as_slice() {
             [face] => normal_cdf(-face.half_space.offset),
             faces => Union::new(vec![faces.iter().map(|face| face.half_space.clone()).collect()]).parts()[0],
-        }
+        })
     }
 
     /// Orthonormal directions across its constraints and along its strongest bends.
@@ -79,8 +82,13 @@ impl DesignPoint {
 
     /// A unit vector that leads into the region across all its active constraints, or zero if none is active.
     pub fn inwards(&self) -> Vec<f64> {
-        let normals: Vec<_> =
-            self.solution.constraints.iter().filter(|wall| wall.multiplier > 0.0).map(|wall| &wall.normal).collect();
+        let normals: Vec<_> = self
+            .solution
+            .constraints
+            .iter()
+            .filter(|wall| wall.multiplier > 0.0 || wall.distance > -1e-11)
+            .map(|wall| &wall.normal)
+            .collect();
         let gram = DMatrix::from_fn(normals.len(), normals.len(), |row, column| dot(normals[row], normals[column]));
         let pulls = multipliers(&gram, &vec![1.0; normals.len()]);
         let sum = normals
@@ -223,7 +231,13 @@ impl<'g> Search<'g> {
             let weights = solution.weights().into_iter().map(|(output, weight)| (output, weight / beta)).collect();
             faces = vec![Face { half_space: HalfSpace { normal, offset: beta }, weights, pins: solution.pins.clone() }];
         }
-        (!faces.is_empty()).then_some(DesignPoint { solution, faces, bends, is_on_jump: is_on_jump || is_stepped })
+        (!faces.is_empty()).then_some(DesignPoint {
+            solution,
+            faces,
+            bends,
+            is_on_jump: is_on_jump || is_stepped,
+            probability: OnceCell::new(),
+        })
     }
 }
 
