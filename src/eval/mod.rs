@@ -1,5 +1,6 @@
 //! A fragment of the graph becomes a list of closures, each of which does one step for a whole block of samples.
 
+mod fuse;
 mod plan;
 mod registers;
 mod step;
@@ -36,7 +37,7 @@ impl Program {
         let mut compiler = Compiler::new(simd);
         let instruction = |action| match action {
             Action::Load { input, into } => Instruction::Load { input, into },
-            Action::Compute { op, operands, into } => Instruction::Compute(compiler.step(op, &operands, into)),
+            Action::Compute { work, operands, into } => Instruction::Compute(compiler.step(&work, &operands, into)),
             Action::Emit { output, from } => Instruction::Emit { output, from },
         };
         Self { instructions: actions.into_iter().map(instruction).collect(), register_count }

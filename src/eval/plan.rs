@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::fuse::{Fused, Role, roles};
 use super::registers::{Register, ZEROS};
 use crate::graph::{Fragment, Node, Op};
 
@@ -15,8 +16,13 @@ pub struct View {
 
 pub enum Action<'f> {
     Load { input: usize, into: Register },
-    Compute { op: &'f Op, operands: SmallVec<[View; 3]>, into: Register },
+    Compute { work: Work<'f>, operands: SmallVec<[View; 3]>, into: Register },
     Emit { output: usize, from: Register },
+}
+
+pub enum Work<'f> {
+    Op(&'f Op),
+    Fused(Fused),
 }
 
 pub struct Plan<'f> {
@@ -90,13 +96,22 @@ fn actions(fragment: &Fragment) -> Vec<Action<'_>> {
     wanted.sort_unstable_by(|a, b| b.cmp(a));
     let mut views: Vec<View> = Vec::with_capacity(fragment.nodes.len());
     let mut actions = Vec::new();
-    for (Node { op, arguments }, id) in fragment.nodes.iter().zip(0..) {
+    for ((Node { op, arguments }, role), id) in fragment.nodes.iter().zip(&roles(fragment)).zip(0..) {
+        let (work, arguments) = match role {
+            Role::Fused(fused, arguments) => (Work::Fused(*fused), arguments),
+            _ => (Work::Op(op), arguments),
+        };
         let operands: SmallVec<_> = arguments.iter().map(|&argument| views[argument as usize]).collect();
-        let view = folded(op, &operands).unwrap_or_else(|| {
+        let costless = match role {
+            Role::Itself => folded(op, &operands),
+            Role::Fused(..) => None,
+            Role::Absorbed => Some(View::of_constant(f64::NAN)),
+        };
+        let view = costless.unwrap_or_else(|| {
             let into = actions.len() + 1;
             actions.push(match op {
                 &Op::Input(input) => Action::Load { input: input as usize, into },
-                _ => Action::Compute { op, operands, into },
+                _ => Action::Compute { work, operands, into },
             });
             View::plain(into)
         });
@@ -105,7 +120,7 @@ fn actions(fragment: &Fragment) -> Vec<Action<'_>> {
             let from = if view.is_plain() { view.register } else { actions.len() + 1 };
             if !view.is_plain() {
                 actions.push(Action::Compute {
-                    op: &Op::Add,
+                    work: Work::Op(&Op::Add),
                     operands: smallvec![view, View::of_constant(NO_OFFSET)],
                     into: from,
                 });

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::plan::View;
+use super::plan::{View, Work};
 use super::registers::{Register, Registers};
 use super::tabulated::Tabulated;
+use crate::graph::kernels::{CutNormal, less};
 use crate::graph::{Evaluator, Op};
+use crate::math::elementary::Pow;
 use crate::math::kernel::{Kernel, Operand, map};
 use crate::math::simd::Simd;
 
@@ -24,12 +26,20 @@ impl Compiler {
         Self { simd, tables: FxHashMap::default() }
     }
 
-    pub fn step(&mut self, op: &Op, operands: &[View], into: Register) -> Step {
+    pub fn step(&mut self, work: &Work, operands: &[View], into: Register) -> Step {
+        let builder = Builder { simd: self.simd, operands, into };
+        match *work {
+            Work::Fused(fused) => fused.meaning(builder),
+            Work::Op(op) => builder.with_constants(op).unwrap_or_else(|| self.general_step(op, operands, into)),
+        }
+    }
+
+    fn general_step(&mut self, op: &Op, operands: &[View], into: Register) -> Step {
         if let (Op::PoissonQuantile | Op::BinomialQuantile, [shapes @ .., score]) = (op, operands)
             && let Some(shapes) = shapes.iter().map(|view| view.constant()).collect::<Option<Vec<_>>>()
             && let Some(steps) = op.steps_of_count(&shapes)
         {
-            return self.step(&Op::CountBelow(steps), &[*score], into);
+            return self.general_step(&Op::CountBelow(steps), &[*score], into);
         }
         match self.table(op, operands) {
             Some(table) => Builder { simd: self.simd, operands: &operands[operands.len() - 1..], into }
@@ -54,6 +64,53 @@ struct Builder<'a> {
     simd: Simd,
     operands: &'a [View],
     into: Register,
+}
+
+impl Builder<'_> {
+    /// For the operations that most often have one random argument.
+    fn with_constants(&self, op: &Op) -> Option<Step> {
+        let constants: SmallVec<[_; 3]> = self.operands.iter().map(|view| view.constant()).collect();
+        let only = |position: usize| Builder { operands: &self.operands[position..=position], ..*self };
+        Some(match (op, constants.as_slice()) {
+            (Op::Less, &[Some(bound), None]) => only(1).simple(move |[x]: [f64; 1]| less(bound, x)),
+            (Op::Less, &[None, Some(bound)]) => only(0).simple(move |[x]: [f64; 1]| less(x, bound)),
+            (Op::Power, &[Some(base), None]) => only(1).vector(OneFree::<_, 2, 1>(Pow, [base, 0.0])),
+            (Op::Power, &[None, Some(exponent)]) => only(0).vector(OneFree::<_, 2, 0>(Pow, [0.0, exponent])),
+            (Op::CutNormal, &[None, Some(low), Some(high)]) => {
+                only(0).vector(OneFree::<_, 3, 0>(CutNormal, [0.0, low, high]))
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// A kernel with all arguments fixed but one. The compiler then does the work on the others once for a block.
+#[derive(Clone, Copy)]
+struct OneFree<K, const N: usize, const FREE: usize>(K, [f64; N]);
+
+impl<K, const N: usize, const FREE: usize> OneFree<K, N, FREE> {
+    #[inline(always)]
+    fn with(&self, x: f64) -> [f64; N] {
+        let mut arguments = self.1;
+        arguments[FREE] = x;
+        arguments
+    }
+}
+
+impl<K: Kernel<N>, const N: usize, const FREE: usize> Kernel<1> for OneFree<K, N, FREE> {
+    #[inline(always)]
+    fn fast(self, [x]: [f64; 1]) -> f64 {
+        self.0.fast(self.with(x))
+    }
+
+    #[inline(always)]
+    fn is_ordinary(self, [x]: [f64; 1]) -> bool {
+        self.0.is_ordinary(self.with(x))
+    }
+
+    fn careful(self, [x]: [f64; 1]) -> f64 {
+        self.0.careful(self.with(x))
+    }
 }
 
 impl Evaluator for Builder<'_> {

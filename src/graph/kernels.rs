@@ -14,6 +14,16 @@ pub fn unless_nan(a: f64, b: f64, value: f64) -> f64 {
     if a.is_nan() | b.is_nan() { f64::NAN } else { value }
 }
 
+#[inline(always)]
+pub fn less(a: f64, b: f64) -> f64 {
+    unless_nan(a, b, truth(a < b))
+}
+
+#[inline(always)]
+pub fn choose(event: f64, then: f64, otherwise: f64) -> f64 {
+    unless_nan(event, event, if event == 0.0 { otherwise } else { then })
+}
+
 /// A central difference of fourth order, good to about ten digits.
 pub fn by_shape(op: &Op, position: usize, arguments: &[f64]) -> f64 {
     let shape = arguments[position];

@@ -6,7 +6,7 @@ mod arena;
 mod arrays;
 mod derivative;
 mod fragment;
-mod kernels;
+pub mod kernels;
 mod op;
 mod range;
 mod rebuild;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::kernels::{CutNormal, Hypot, by_shape, root_of, truth, unless_nan};
+use super::kernels::{CutNormal, Hypot, by_shape, choose, less, root_of, truth, unless_nan};
 use super::{Fragment, Table};
 use crate::math::kernel::Kernel;
 use crate::math::simd::Simd;
@@ -182,13 +182,13 @@ impl Op {
             Op::BinomialScore => to.scalar(|x| counts::binomial_score(x[0], x[1], x[2])),
             Op::BinomialQuantile => to.scalar(|x| counts::binomial_quantile(x[0], x[1], x[2])),
 
-            Op::Less => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a < b))),
+            Op::Less => to.simple(|[a, b]: [f64; 2]| less(a, b)),
             Op::LessOrEqual => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a <= b))),
             Op::Equal => to.simple(|[a, b]: [f64; 2]| unless_nan(a, b, truth(a == b))),
             Op::Not => to.simple(|[event]: [f64; 1]| 1.0 - event),
             Op::And => to.simple(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),
             Op::Or => to.simple(|[a, b]: [f64; 2]| if (a == 1.0) | (b == 1.0) { 1.0 } else { a + b }),
-            Op::If => to.simple(|[event, a, b]: [f64; 3]| unless_nan(event, event, if event == 0.0 { b } else { a })),
+            Op::If => to.simple(|[event, a, b]: [f64; 3]| choose(event, a, b)),
 
             Op::OrElse => to.simple(|[a, b]: [f64; 2]| if a.is_nan() { b } else { a }),
             Op::Chain => to.simple(|[a, b]: [f64; 2]| if (a == 0.0) | (b == 0.0) { 0.0 } else { a * b }),

@@ -161,3 +161,28 @@ fn rewritten_powers_keep_their_value() {
         }
     }
 }
+
+#[test]
+fn fused_steps_give_the_bits_of_their_parts() {
+    let graph = Graph::default();
+    let inputs = free_inputs(&graph, 3);
+    let [a, b, c] = inputs[..] else { unreachable!() };
+    let edges = [0.0, -0.0, 0.1, -3.7, 1e-310, 1e200, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
+    let rows: Vec<_> = (0..729).map(|row| vec![edges[row % 9], edges[row / 9 % 9], edges[row / 81]]).collect();
+    let step = (a - b).greater(0.0);
+    for term in [
+        a + b * c,
+        b * c + a,
+        step,
+        c.pow(3.0 + 2.0 * step),
+        c.pow(5.0 - 2.0 * step),
+        a.pow(0.3),
+        graph.constant(10.0).pow(a),
+    ] {
+        let fragment = crate::graph::Fragment::new(&inputs, &[term]);
+        for (row, found) in rows.iter().zip(run(&inputs, &[term], &rows)) {
+            let expected = fragment.evaluate(row, &mut Vec::new()).next().unwrap();
+            assert!(found[0].to_bits() == expected.to_bits() || (found[0].is_nan() && expected.is_nan()), "{row:?}");
+        }
+    }
+}

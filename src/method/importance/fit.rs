@@ -6,7 +6,7 @@
 
 use super::{Component, Mixture, Particles};
 use crate::math::simd::Simd;
-use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, unit};
+use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, norm, unit};
 use crate::method::standard::block::Block;
 
 /// A component with fewer effective points keeps its shape.
@@ -103,7 +103,24 @@ impl Component {
         add_scaled(&mut mean, kept, &centre);
         let variance = (scatter + (1.0 - kept).powi(2) * dot(&centre, &centre)) / others;
         let is_standard = (variance - 1.0).abs() < 3.0 * (2.0 / (others * count)).sqrt();
-        let spread = if is_standard { 1.0 } else { (variance * (1.0 + (WIDENING - 1.0) / others)).sqrt().max(1e-9) };
+        // The density is expanded in squared lengths, which would cancel at a much smaller spread.
+        let least = 1e-3 * axes.iter().fold(norm(&mean), |size, (_, sd)| size.max(*sd)).max(1e-9);
+        let spread = if is_standard { 1.0 } else { (variance * (1.0 + (WIDENING - 1.0) / others)).sqrt().max(least) };
         Self { weight: self.weight, mean: Sparse::of(&mean), axes, spread }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn copies_of_one_point_leave_a_density_that_can_be_evaluated() {
+        let point = vec![3.3, -0.4, 4.1];
+        let particles = Particles { points: vec![point.clone(); 200], weights: vec![1.0; 200] };
+        let fitted = Mixture::new(vec![Component::at(&[3.0, 0.0, 4.0], 1.0)], 3).fitted(&particles, 1.0, Simd::best());
+        // At its own mean, a normal density is that of the standard one at the origin, over the cube of its spread.
+        let exact = (-0.5 * dot(&point, &point)).exp() * fitted.components[0].spread.powi(3);
+        assert!((fitted.weights_of(&particles, Simd::best())[0] / exact - 1.0).abs() < 1e-6);
     }
 }

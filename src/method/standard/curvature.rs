@@ -9,7 +9,7 @@ use crate::math::lanczos::eigenpairs;
 use crate::math::secular::eigenvalues_across;
 use crate::math::simd::Simd;
 use crate::math::spectrum::eigenvalues;
-use crate::math::vector::{add_scaled, dot, extend_basis, orthogonalise};
+use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, orthogonalise};
 
 const LANCZOS_STEPS: usize = 40;
 /// The eigenvalues of a full matrix take a time that grows with the cube of its size.
@@ -51,15 +51,13 @@ pub fn all_bends(surface: &Surface, solution: &Solution) -> Option<Vec<f64>> {
     if dimension > MOST_COUPLED_AXES {
         return None;
     }
-    let weights = solution.weights();
-    let column = |axis: usize| {
-        let mut direction: Vec<_> = (0..dimension).map(|other| f64::from(other == axis)).collect();
-        orthogonalise(&mut direction, &normals);
-        let mut bend = surface.bend(&solution.u, &solution.pins, &weights, &direction);
-        orthogonalise(&mut bend, &normals);
-        bend
-    };
-    let rows: Vec<_> = (0..dimension).map(|axis| column(axis)[..=axis].to_vec()).collect();
+    let mut rows: Vec<_> = (0..dimension).map(|axis| Sparse(vec![(axis, 1.0)]).dense(dimension)).collect();
+    rows.iter_mut().for_each(|direction| orthogonalise(direction, &normals));
+    surface.bend_all(&solution.u, &solution.pins, &solution.weights(), &mut rows);
+    for (axis, row) in rows.iter_mut().enumerate() {
+        orthogonalise(row, &normals);
+        row.truncate(axis + 1);
+    }
     let mut bends = rows
         .iter()
         .flatten()

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Space;
 use super::modes::Mode;
 use super::piece::{Pieces, Switch, with_pins};
+use crate::eval::Program;
 use crate::graph::{Fragment, Term};
+use crate::math::simd::Simd;
 
 /// What one search may take: this many operations, or this many gradients if that is more.
 const ALLOWANCE: u64 = 20_000_000;
@@ -120,7 +122,27 @@ impl<'g> Surface<'g> {
 
     /// The Hessian times a direction.
     pub fn bend(&self, u: &[f64], pins: &Pins, weights: &Weights, direction: &[f64]) -> Vec<f64> {
-        let bends = self.bends.get_or_init(|| {
+        self.evaluate(self.bends(), &[&self.arguments(u, pins, weights), direction].concat())
+    }
+
+    /// The same for many directions, a block at a time.
+    pub fn bend_all(&self, u: &[f64], pins: &Pins, weights: &Weights, directions: &mut [Vec<f64>]) {
+        let (program, fixed) = (Program::compile(self.bends(), Simd::best()), self.arguments(u, pins, weights));
+        let mut workspace = program.workspace();
+        for block in directions.chunks_mut(program.block()) {
+            let given = block.to_vec();
+            let load = |input: usize, values: &mut [f64]| match input.checked_sub(fixed.len()) {
+                None => values.fill(fixed[input]),
+                Some(axis) => values.iter_mut().zip(&given).for_each(|(value, direction)| *value = direction[axis]),
+            };
+            program.run(&mut workspace, given.len(), load, |axis, values| {
+                block.iter_mut().zip(values).for_each(|(bend, &value)| bend[axis] = value)
+            });
+        }
+    }
+
+    fn bends(&self) -> &Fragment {
+        self.bends.get_or_init(|| {
             let graph = self.weighted_sum.graph();
             let direction: Vec<_> = self.gradient.iter().map(|_| graph.free_input()).collect();
             let slope = direction
@@ -128,8 +150,7 @@ impl<'g> Surface<'g> {
                 .zip(&self.gradient)
                 .fold(graph.constant(0.0), |sum, (step, &slope)| sum + step.chain(slope));
             Fragment::new(&[self.inputs.as_slice(), &direction].concat(), &slope.gradient(self.coordinates()))
-        });
-        self.evaluate(bends, &[&self.arguments(u, pins, weights), direction].concat())
+        })
     }
 
     /// The derivatives by handles or by inner terms.
