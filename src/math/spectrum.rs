@@ -54,17 +54,17 @@ fn by_bisection(diagonal: &[f64], beside: &[f64]) -> Vec<f64> {
     let mut step = largest(diagonal) + 2.0 * largest(beside);
     let mut shifts = vec![0.0; diagonal.len()];
     for _ in 0..BISECTIONS {
-        let (mut pivots, mut counts) = (vec![1.0; shifts.len()], vec![0.0; shifts.len()]);
-        for (entry, left) in diagonal.iter().zip(beside) {
+        let (mut pivots, mut counts) = (vec![1.0; shifts.len()], vec![0u64; shifts.len()]);
+        for (&entry, &left) in diagonal.iter().zip(beside) {
             for ((pivot, count), shift) in pivots.iter_mut().zip(&mut counts).zip(&shifts) {
-                let next = entry - shift - left * left / *pivot;
-                *pivot = if next == 0.0 { -f64::MIN_POSITIVE } else { next };
-                *count += if *pivot < 0.0 { 1.0 } else { 0.0 };
+                // The last term keeps a pivot from being exactly zero.
+                *pivot = entry - shift - left * left / *pivot - f64::MIN_POSITIVE;
+                *count += pivot.to_bits() >> 63;
             }
         }
         step /= 2.0;
         for (rank, (shift, count)) in shifts.iter_mut().zip(counts).enumerate() {
-            *shift += if count > rank as f64 { -step } else { step };
+            *shift += if count > rank as u64 { -step } else { step };
         }
     }
     shifts
