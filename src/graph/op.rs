@@ -235,12 +235,8 @@ impl Op {
             Op::Input(_) => 4,
             Op::Root(body) => 400 * body.nodes.len(),
             Op::ByShape(inner) => 4 * inner.0.cost(),
-            Op::LogGammaScore
-            | Op::LogitBetaScore
-            | Op::PoissonScore
-            | Op::PoissonQuantile
-            | Op::BinomialScore
-            | Op::BinomialQuantile => 1000,
+            Op::LogGammaScore | Op::LogitBetaScore | Op::PoissonScore | Op::BinomialScore => 1000,
+            Op::PoissonQuantile | Op::BinomialQuantile => 60,
             Op::LogGammaQuantile
             | Op::LogitBetaQuantile
             | Op::Gamma

@@ -4,7 +4,7 @@
 //! In many dimensions a free fit learns mostly noise, and its weights then degenerate. So a component changes only along
 //! its few axes, and elsewhere only by what clearly exceeds the noise.
 
-use super::{Component, Mixture, Particles};
+use super::{Component, Gate, Mixture, Particles};
 use crate::math::simd::Simd;
 use crate::math::vector::{Sparse, add_scaled, dot, extend_basis, norm, unit};
 use crate::method::standard::block::Block;
@@ -74,6 +74,9 @@ impl Component {
         if members.is_empty() || count < FEWEST_POINTS {
             return self.clone();
         }
+        if !self.gates.is_empty() {
+            return Self { gates: Gate::fitted(&self.gates, members, count / kinship), ..self.clone() };
+        }
         let dimension = members[0].0.len();
         let average = |value: &dyn Fn(&[f64]) -> f64| {
             members.iter().map(|(point, weight)| weight / total * value(point)).sum::<f64>()
@@ -94,7 +97,7 @@ impl Component {
         }
         let others = (dimension - axes.len()) as f64;
         if others == 0.0 {
-            return Self { weight: self.weight, mean: Sparse::of(&mean), axes, spread: 1.0 };
+            return Self { axes, ..Self::at(&mean, self.weight) };
         }
         // After James and Stein (1961): the rest of the shift counts only as far as noise does not explain it.
         add_scaled(&mut centre, -1.0, &mean.clone());
@@ -106,7 +109,7 @@ impl Component {
         // The density is expanded in squared lengths, which would cancel at a much smaller spread.
         let least = 1e-3 * axes.iter().fold(norm(&mean), |size, (_, sd)| size.max(*sd)).max(1e-9);
         let spread = if is_standard { 1.0 } else { (variance * (1.0 + (WIDENING - 1.0) / others)).sqrt().max(least) };
-        Self { weight: self.weight, mean: Sparse::of(&mean), axes, spread }
+        Self { axes, spread, ..Self::at(&mean, self.weight) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Gate;
 use crate::math::elementary::Exp;
 use crate::math::kernel::{Operand, map};
 use crate::math::simd::Simd;
@@ -17,6 +18,8 @@ pub struct Component {
     /// Orthonormal, each with its standard deviation.
     pub axes: Vec<(Sparse, f64)>,
     pub spread: f64,
+    /// Where there are any, it is the standard density but for these.
+    pub gates: Vec<Gate>,
 }
 
 #[derive(Clone)]
@@ -31,7 +34,7 @@ pub struct Mixture {
 impl Component {
     /// The standard density, moved.
     pub fn at(mean: &[f64], weight: f64) -> Self {
-        Self { weight, mean: Sparse::of(mean), axes: Vec::new(), spread: 1.0 }
+        Self { weight, mean: Sparse::of(mean), axes: Vec::new(), spread: 1.0, gates: Vec::new() }
     }
 
     /// The same, with an axis that points away from the origin.
@@ -82,6 +85,9 @@ impl Component {
         out.iter_mut()
             .zip(squares)
             .for_each(|(out, square)| *out = constant + precision * *out + 0.5 * (1.0 - precision) * square);
+        for gate in &self.gates {
+            gate.add_ln_ratios(block.row(gate.axis), out);
+        }
         for (axis, sd) in &self.axes {
             let (centre, extra) = (axis.dot_sparse(&self.mean), 0.5 * (precision - sd.powi(-2)));
             block.project(axis, 0, along);
@@ -111,7 +117,8 @@ impl Mixture {
         let entries = |component: &Component| {
             component.mean.0.len() + component.axes.iter().map(|(axis, _)| axis.0.len() + 2).sum::<usize>()
         };
-        8 * self.dimension + self.components.iter().map(|component| entries(component) + 6).sum::<usize>()
+        8 * self.dimension
+            + self.components.iter().map(|component| entries(component) + 30 * component.gates.len() + 6).sum::<usize>()
     }
 
     /// Turns standard normal points into the points from number `first` on of `total`. The components take turns, in
@@ -129,6 +136,10 @@ impl Mixture {
                     #[inline(always)]
                     || component.shape(block, start..end, &mut along),
                 );
+                component
+                    .gates
+                    .iter()
+                    .for_each(|gate| gate.shape(&mut block.row_mut(gate.axis)[start..end], &mut along, simd));
                 start = end;
             }
         }

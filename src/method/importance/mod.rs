@@ -2,10 +2,13 @@
 
 mod draw;
 mod fit;
+mod gate;
 mod mixture;
 mod particles;
 
 pub use draw::Drawing;
+pub use fit::CHAIN_KINSHIP;
+pub use gate::Gate;
 pub use mixture::{Component, Mixture};
 pub use particles::{Particles, systematic};
 
@@ -58,7 +61,7 @@ pub fn learn(
         let price = price(&drawing, 0.01) * (1.0 + 100.0 / drawing.estimate().effective_units());
         let has_settled = round > 1 && price > 0.7 * best.1 && drawing.estimate().effective_units() > 300.0;
         let (teachers, kinship) = if drawing.particles.effective_count() < 25.0 && !guide.points.is_empty() {
-            (guide, fit::CHAIN_KINSHIP)
+            (guide, CHAIN_KINSHIP)
         } else {
             (&drawing.particles, 1.0)
         };

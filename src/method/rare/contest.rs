@@ -19,6 +19,7 @@ const ATTEMPTS: u64 = 3;
 /// Operations for a first look with each kind of chains, and for a second opinion.
 const FIRST_LOOK: u64 = 1_500_000_000;
 const SECOND_OPINION: u64 = 3_000_000_000;
+const LONG_OPINION: u64 = 20_000_000_000;
 const LAYING_OUT: u64 = 12_000_000_000;
 const FIRST_POPULATIONS: [u64; 2] = [2, 16];
 const FEW_DIMENSIONS: usize = 60;
@@ -177,7 +178,13 @@ impl<'t, 'a, 'g> Contest<'t, 'a, 'g> {
         let least = if kind == Kind::Importance { 0 } else { FEWEST_IN_AN_OPINION * estimator.unit_cost()[0] };
         let operations = SECOND_OPINION.max(least) << self.attempt;
         let goal = Goal { cov: OPINION_COV[0].max(self.goal.cov), target: None, budget: [operations, evaluations] };
-        self.estimator_mut(kind).into_iter().for_each(|estimator| goal.pursue(estimator, machine));
+        // An opinion that is still too coarse may take longer, if that is likely to make it usable.
+        let coarse = Goal { cov: 0.7 * OPINION_COV[1], budget: [LONG_OPINION, evaluations], ..goal };
+        let Some(estimator) = self.estimator_mut(kind) else { return false };
+        goal.pursue(estimator, machine);
+        if estimator.estimate().cov() > OPINION_COV[1] && price(estimator, coarse.cov) < LONG_OPINION as f64 {
+            coarse.pursue(estimator, machine);
+        }
         let opinion = self.estimate(kind);
         opinion.cov() <= OPINION_COV[1]
             && opinion.effective_units() >= 3.5

@@ -4,12 +4,14 @@
 
 use super::terrain::Terrain;
 use crate::math::vector::unit;
-use crate::method::importance::{Component, Mixture, Particles};
+use crate::method::importance::{CHAIN_KINSHIP, Component, Gate, Mixture, Particles};
 
 /// A failing point is uncovered if one sample there would weigh this many times pf.
 const UNCOVERED_WEIGHT: f64 = 3e3;
 /// The share of pf that may lie where importance sampling has not been often enough.
 const UNCOVERED_SHARE: f64 = 0.005;
+/// The design points list all combinations of fewer yes-or-no outcomes than this.
+const FEWEST_GATES: usize = 5;
 const REPAIRS: usize = 4;
 /// How often importance sampling should come by each place.
 const VISITS: f64 = 30.0;
@@ -41,6 +43,13 @@ pub fn mixture_for(terrain: &mut Terrain, guide: &Particles, pf: f64) -> Mixture
         let seeds = if dimension <= 12 { uncovered.picks(24) } else { Vec::new() };
         components.extend(seeds.iter().map(|seed| Component::beside(seed, share / seeds.len() as f64)));
         components.extend([&uncovered, guide].map(|points| Component::around(points, &directions, share)));
+    }
+    let gates = Gate::all(&terrain.reduction.space);
+    if gates.len() >= FEWEST_GATES {
+        let gated = Mixture::new(vec![Component { gates, ..Component::at(&[], 1.0) }], dimension);
+        let gated =
+            if guide.points.is_empty() { gated } else { gated.fitted(guide, CHAIN_KINSHIP, terrain.machine.simd) };
+        components.extend(gated.components);
     }
     Mixture::new(components, dimension)
 }

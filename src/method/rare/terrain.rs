@@ -208,11 +208,13 @@ impl<'a, 'g> Terrain<'a, 'g> {
         let to_pocket = |Component { mean, axes, .. }: &Component| {
             let squares = axes.iter().map(|(axis, sd)| ((along(axis) - axis.dot_sparse(mean)) / *sd).square());
             let across = squares.fold(zero, |sum, square| sum + square).sqrt() - (axes.len() as f64 + 2.0).sqrt();
+            // Chains must go outwards first: once inside a thin layer, their steps are too short for that.
+            let first = 1e3 * axes.iter().fold(1.0, |most: f64, (_, sd)| most.max(sd.recip()));
             let mut rest = mean.dense(self.dimension());
             axes.iter().for_each(|(axis, _)| axis.add_to(&mut rest, -axis.dot_sparse(mean)));
             unit(&rest)
                 .filter(|_| norm(&rest) > 1.0)
-                .map_or(across, |outwards| across.max(norm(&rest) - along(&Sparse::of(&outwards))))
+                .map_or(across, |outwards| across.max((norm(&rest) - 0.5 - along(&Sparse::of(&outwards))) * first))
         };
         let mut pockets: Vec<_> = self.pockets.iter().map(|pocket| &pocket.component).collect();
         pockets.sort_by(|a, b| b.weight.total_cmp(&a.weight));
