@@ -9,7 +9,7 @@ mod trial;
 use crate::support::best_of;
 
 pub fn run() {
-    let range = std::env::var("PROBLEMS").unwrap_or("1080..1620".into());
+    let range = std::env::var("PROBLEMS").unwrap_or("1620..2160".into());
     let [first, end] = [0, 1]
         .map(|side| range.split("..").nth(side).and_then(|end| end.parse::<u64>().ok()).expect("PROBLEMS is a range"));
     let (mut ok, mut wrong, mut covered, mut worst, mut times) = (0, 0, 0, 0.0f64, Vec::new());

@@ -150,7 +150,12 @@ impl<'a, 'g> Terrain<'a, 'g> {
             .open_points()
             .into_iter()
             .map(|(surface, point)| Component::of(surface, point, self.dimension(), point.probability()));
-        let leads = self.survey.leads.iter().map(|lead| Component::at(lead, normal_cdf(-norm(lead))));
+        let leads = self
+            .survey
+            .leads
+            .iter()
+            .chain(&self.survey.strays)
+            .map(|lead| Component::at(lead, normal_cdf(-norm(lead))));
         let mut components: Vec<_> = points.chain(leads).collect();
         // A measured extent is rough, so wider copies stand behind each pocket.
         components.extend(

@@ -6,7 +6,7 @@ use super::modes::Mode;
 use super::scan::{Sighting, rays, scan};
 use super::search::{DesignPoint, HORIZON, Search};
 use super::surface::{Pins, Surface};
-use crate::math::vector::{dot, norm, scaled, unit};
+use crate::math::vector::{distance, dot, norm, scaled, unit};
 use crate::method::Machine;
 
 /// How hard to look.
@@ -30,12 +30,15 @@ const MOST_SWITCHES: usize = 64;
 const HOPELESS: u64 = 5_000_000;
 const FEW_SWITCHES: usize = 6;
 const FEW_MODES: usize = 6;
+const MOST_STRAYS: usize = 8;
 const MOST_BASES: usize = 32;
 
 pub struct Survey<'g> {
     pub searches: Vec<Search<'g>>,
     /// Failing points that no design point explains, and from which there was no time to search.
     pub leads: Vec<Vec<f64>>,
+    /// The nearest failing points that lie before all tangent planes, though searches from there found nothing new.
+    pub strays: Vec<Vec<f64>>,
     dimension: usize,
 }
 
@@ -53,7 +56,7 @@ impl<'g> Survey<'g> {
             .filter(|mode| !mode.is_empty())
             .map(|mode| Search::new(Surface::new(space, mode)))
             .collect();
-        let mut survey = Self { searches, leads: Vec::new(), dimension: space.dimension() };
+        let mut survey = Self { searches, leads: Vec::new(), strays: Vec::new(), dimension: space.dimension() };
         let count = survey.searches.len();
         for (number, search) in survey.searches.iter_mut().enumerate().take_while(|_| !machine.is_interrupted()) {
             machine.announce(number as u64, count as u64);
@@ -156,6 +159,7 @@ impl<'g> Survey<'g> {
         self.leads.extend(leads.iter().map(|lead| search.surface.lift(lead, self.dimension)));
         budget.misses = if search.points.is_empty() { 0 } else { effort.patience / 2 };
         follow_near_misses(search, safe, &mut budget);
+        self.strays.extend(strays(search, &failing).iter().map(|stray| search.surface.lift(stray, self.dimension)));
     }
 }
 
@@ -212,9 +216,7 @@ fn other_outcomes(surface: &Surface, base: &[f64]) -> Vec<Pins> {
 /// Searches first from the failures whose tangent planes pass nearest the origin. Returns those left untried.
 fn follow_failures(search: &mut Search, failing: &[Sighting], budget: &mut Budget) -> Vec<Vec<f64>> {
     let surface = &search.surface;
-    let places = failing.iter().map(|sighting| scaled(&sighting.ray.dense(surface.dimension()), sighting.reach));
-    let mut places: Vec<_> = places.filter(|place| !is_explained(search, place)).collect();
-    places.sort_by(|a, b| norm(a).total_cmp(&norm(b)));
+    let places = unexplained(search, failing);
     let graded = (budget.left as usize / (4 * surface.cost().max(1))).max(8);
     let with_normal = |(rank, place): (usize, Vec<f64>)| {
         let normal = (rank < graded)
@@ -256,6 +258,24 @@ fn follow_near_misses(search: &mut Search, mut safe: Vec<Sighting>, budget: &mut
             seen.extend(unit(&ray));
         }
     }
+}
+
+/// Nearest first.
+fn unexplained(search: &Search, failing: &[Sighting]) -> Vec<Vec<f64>> {
+    let places = failing.iter().map(|sighting| scaled(&sighting.ray.dense(search.surface.dimension()), sighting.reach));
+    let mut places: Vec<_> = places.filter(|place| !is_explained(search, place)).collect();
+    places.sort_by_cached_key(|place| norm(place).to_bits());
+    places
+}
+
+fn strays(search: &Search, failing: &[Sighting]) -> Vec<Vec<f64>> {
+    let mut strays: Vec<Vec<f64>> = Vec::new();
+    for place in unexplained(search, failing) {
+        if strays.len() < MOST_STRAYS && strays.iter().all(|stray| distance(stray, &place) > 1.5) {
+            strays.push(place);
+        }
+    }
+    strays
 }
 
 fn is_explained(search: &Search, place: &[f64]) -> bool {

@@ -12,6 +12,7 @@ use crate::math::multipliers::multipliers;
 use crate::math::vector::{add_scaled, dot, moved, norm, scaled};
 
 const MOST_STEPS: usize = 300;
+const FIRST_STEP: f64 = 0.5;
 const REMEMBERED_STEPS: usize = 24;
 const MOST_PINS: usize = 48;
 /// Distance from the surface, and from the line through the origin along its normal. Beta's error is of the order of
@@ -65,6 +66,7 @@ pub fn solve(surface: &Surface, start: &[f64], pins: Pins, nearest_failure: &mut
     let mut outputs = surface.outputs(start, &pins);
     let mut here = Solution { constraints: linearise(surface, start, &pins, &outputs)?, u: start.to_vec(), pins };
     let mut curvature = Curvature::default();
+    let is_from_origin = start.iter().all(|&x| x == 0.0);
     let mut crossings = FxHashMap::default();
     for steps in (0..MOST_STEPS).take_while(|_| !surface.is_exhausted()) {
         if here.constraints.iter().all(|constraint| constraint.distance < 0.0) {
@@ -78,7 +80,10 @@ pub fn solve(surface: &Surface, start: &[f64], pins: Pins, nearest_failure: &mut
             return Some(here);
         }
 
-        let search = line_search(surface, &here, &curvature, scaled(&step, (2.0 * longest / norm(&step)).min(1.0)));
+        // From a start near some local minimum, a long first step could leap past it to one that is known already.
+        let cautious = if is_from_origin { f64::INFINITY } else { FIRST_STEP * 1.3f64.powi(steps as i32) };
+        let step = scaled(&step, ((2.0 * longest).min(cautious) / norm(&step)).min(1.0));
+        let search = line_search(surface, &here, &curvature, step);
         let mut pins = here.pins.clone();
         let (u, reached) = search.accepted.clone().unwrap_or((here.u.clone(), outputs.clone()));
         let blocking = search.barrier.iter().flat_map(|beyond| changed_switches(surface, &reached, beyond));
