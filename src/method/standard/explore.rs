@@ -30,6 +30,7 @@ const MOST_SWITCHES: usize = 64;
 const HOPELESS: u64 = 5_000_000;
 const FEW_SWITCHES: usize = 6;
 const FEW_MODES: usize = 6;
+const KNOWN_DIRECTIONS: usize = 3;
 const MOST_STRAYS: usize = 8;
 const MOST_BASES: usize = 32;
 
@@ -148,7 +149,9 @@ impl<'g> Survey<'g> {
         let steps = effort.steps_along_a_ray * if reach == HORIZON { 4 } else { 1 };
         // Points in blocks cost about a twentieth of points one by one.
         let affordable = 20 * effort.operations as usize / (steps * search.surface.cost().max(1));
-        let rays = rays(&search.surface, effort.rays.min(affordable / 8).max(8), machine.simd);
+        let known: Vec<_> =
+            search.points.iter().take(KNOWN_DIRECTIONS).filter_map(|point| unit(&point.solution.u)).collect();
+        let rays = rays(&search.surface, &known, effort.rays.min(affordable / 8).max(8), machine.simd);
         let (failing, safe): (Vec<_>, Vec<_>) = scan(&search.surface, rays, reach + 1.0, steps, machine.simd)
             .into_iter()
             .partition(|sighting| sighting.margin < 0.0);

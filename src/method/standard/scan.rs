@@ -21,15 +21,25 @@ pub struct Sighting {
     pub margin: f64,
 }
 
-/// Along the axes, along and between the sums that the formula itself forms, and at random.
+/// Along the axes, along and between the sums that the formula itself forms and the known directions, and at random.
 ///
 /// A random ray is scaled to reach about as far in any one direction as the others, so in many dimensions its points
 /// are samples of inflated variance.
-pub fn rays(surface: &Surface, count: usize, simd: Simd) -> Vec<Sparse> {
+pub fn rays(surface: &Surface, known: &[Vec<f64>], count: usize, simd: Simd) -> Vec<Sparse> {
     let dimension = surface.dimension();
     let both_ways = |ray: Vec<f64>| [Sparse::of(&ray), Sparse::of(&scaled(&ray, -1.0))];
-    let sums = sum_directions(surface);
+    let mut sums = sum_directions(surface);
     let mut rays: Vec<_> = sums.iter().cloned().flat_map(both_ways).collect();
+    // A region may need a sum to go out part of the way towards a known design point as well.
+    for (sum, known) in sums.iter().flat_map(|sum| known.iter().map(move |known| (sum, known))) {
+        rays.extend(
+            [-2.5, -1.0, -0.4, 0.4, 1.0, 2.5]
+                .iter()
+                .filter_map(|&share| unit(&moved(known, share, sum)))
+                .map(|ray| Sparse::of(&ray)),
+        );
+    }
+    sums.extend_from_slice(known);
     rays.extend((0..dimension.min(8 * count)).flat_map(|axis| [1.0, -1.0].map(|sign| Sparse(vec![(axis, sign)]))));
     let mut stream = Stream::new(0, 0, 0);
     let mut normals = vec![0.0; dimension.max(sums.len()).next_multiple_of(GROUP)];
