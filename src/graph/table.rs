@@ -3,6 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use crate::math::normal::HORIZON;
+
 #[derive(Clone, Debug)]
 pub struct Table(Arc<(Vec<f64>, u64)>);
 
@@ -35,8 +37,6 @@ impl Hash for Table {
 impl super::Op {
     /// For the quantile of a count with these shapes: the scores at which it steps up, unless they are too many.
     pub fn steps_of_count(&self, shapes: &[f64]) -> Option<Table> {
-        /// Φ(-38.5) is the least positive float.
-        const HIGHEST_SCORE: f64 = 38.5;
         const MOST_STEPS: f64 = 2_000.0;
         let score = match self {
             Self::PoissonQuantile => Self::PoissonScore,
@@ -44,7 +44,7 @@ impl super::Op {
             _ => return None,
         };
         let at = |op: &Self, last: f64| op.at(&[shapes, &[last]].concat());
-        let highest = Some(at(self, HIGHEST_SCORE)).filter(|highest| *highest <= MOST_STEPS)?;
+        let highest = Some(at(self, HORIZON)).filter(|highest| *highest <= MOST_STEPS)?;
         Some(Table::new((0..highest as u32).map(|count| at(&score, f64::from(count))).collect()))
     }
 }

@@ -12,6 +12,9 @@ pub use quantile::{NormalQuantile, NormalQuantileOfLn};
 use super::kernel::Kernel;
 use super::simd::Simd;
 
+/// Φ(-38.5) is the least positive float.
+pub const HORIZON: f64 = 38.5;
+
 /// φ(x).
 pub fn normal_pdf(x: f64) -> f64 {
     evaluate(NormalPdf, x)

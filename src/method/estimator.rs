@@ -20,7 +20,6 @@ pub struct Estimate {
     pub ln_scale: f64,
     pub total: f64,
     pub squares: f64,
-    pub largest: f64,
 }
 
 pub trait Estimator {
@@ -47,7 +46,6 @@ impl Estimate {
         self.units += 1;
         self.total += value;
         self.squares += value * value;
-        self.largest = self.largest.max(value);
     }
 
     pub fn merge(&mut self, later: &Self) {
@@ -55,7 +53,6 @@ impl Estimate {
         self.evaluations += later.evaluations;
         self.total += later.total;
         self.squares += later.squares;
-        self.largest = self.largest.max(later.largest);
     }
 
     pub fn pf(&self) -> f64 {

@@ -66,7 +66,7 @@ impl Estimator for Sobol<'_> {
         // The scatter of 32 counts is itself uncertain, and cannot show an error below one point in each.
         let variance = (1.1 * shares.cov() * total).powi(2).max(SCRAMBLINGS as f64 / 4.0);
         let squares = if failures < 10 * SCRAMBLINGS { total } else { variance + total * total / units };
-        Estimate { units: points, evaluations: points, ln_scale: 0.0, total, squares, largest: 1.0 }
+        Estimate { units: points, evaluations: points, ln_scale: 0.0, total, squares }
     }
 
     fn unit_cost(&self) -> [u64; 2] {

@@ -19,14 +19,11 @@ const VISITS: f64 = 30.0;
 /// Searches from the chains' points that the design points do not cover, and gives the rest components of their own.
 pub fn mixture_for(terrain: &mut Terrain, guide: &Particles, pf: f64) -> Mixture {
     let dimension = terrain.dimension();
+    let tolerated = 0.2 * UNCOVERED_SHARE * pf;
     let mut uncovered = Particles::default();
     for repair in 0..=REPAIRS {
         uncovered = beyond(&Mixture::new(terrain.components(), dimension), guide, UNCOVERED_WEIGHT * pf, terrain);
-        let starts = if repair < REPAIRS && uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
-            uncovered.picks(4)
-        } else {
-            Vec::new()
-        };
+        let starts = if repair < REPAIRS && uncovered.total() > tolerated { uncovered.picks(4) } else { Vec::new() };
         if starts.into_iter().filter(|start| terrain.survey.search_from(start)).count() == 0 {
             break;
         }
@@ -36,7 +33,7 @@ pub fn mixture_for(terrain: &mut Terrain, guide: &Particles, pf: f64) -> Mixture
     let mut components = terrain.components();
     components.iter_mut().for_each(|component| component.weight = component.weight.sqrt());
     let mut components = Mixture::new(components, dimension).components;
-    if uncovered.total() > 0.2 * UNCOVERED_SHARE * pf {
+    if uncovered.total() > tolerated {
         let share = (uncovered.total() / pf).clamp(0.1, 1.0);
         let directions: Vec<_> =
             components.iter().take(4).filter_map(|component| unit(&component.mean.dense(dimension))).collect();

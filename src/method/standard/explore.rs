@@ -4,8 +4,9 @@
 use super::Space;
 use super::modes::Mode;
 use super::scan::{Sighting, rays, scan};
-use super::search::{DesignPoint, HORIZON, Search};
+use super::search::{DesignPoint, Search};
 use super::surface::{Pins, Surface};
+use crate::math::normal::HORIZON;
 use crate::math::vector::{distance, dot, norm, scaled, unit};
 use crate::method::Machine;
 

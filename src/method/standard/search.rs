@@ -6,12 +6,11 @@ use std::cell::OnceCell;
 use nalgebra::DMatrix;
 
 use super::curvature::extreme_bends;
-use super::sqp::{Constraint, solve};
-pub use super::sqp::{HORIZON, Solution};
+use super::sqp::{Constraint, Solution, solve};
 use super::surface::{Pins, Surface, Weights};
 use crate::math::multinormal::{HalfSpace, Union};
 use crate::math::multipliers::multipliers;
-use crate::math::normal::{ln_normal_cdf, normal_cdf};
+use crate::math::normal::{HORIZON, ln_normal_cdf, normal_cdf};
 use crate::math::vector::{distance, dot, extend_basis, moved, scaled, unit};
 
 const MOST_CROSSINGS: usize = 200;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::surface::{Pins, Surface, Weights};
 use crate::math::multipliers::multipliers;
+use crate::math::normal::HORIZON;
 use crate::math::vector::{add_scaled, dot, moved, norm, scaled};
 
 const MOST_STEPS: usize = 300;
@@ -22,8 +23,6 @@ const TOLERANCES: [f64; 2] = [1e-9, 1e-6];
 const LAST_RESORT: [f64; 2] = [1e-4, 3e-3];
 /// What is accepted where rounding in the model keeps the steps from settling.
 const BLURRED: [f64; 2] = [1e-5, 1e-6];
-/// Φ(-38.5) is the least positive float.
-pub const HORIZON: f64 = 38.5;
 
 /// A linearised constraint: `distance + normal · step ≤ 0`.
 #[derive(Clone)]
