@@ -29,12 +29,32 @@ pub fn significant(value: f64, digits: usize) -> String {
 }
 
 /// The digits down to the first one that an error of this size changes.
+///
+/// However great the error, one digit stays, and two from 1 up: "100" would not be read as 149.
 pub fn supported(value: f64, error: f64) -> String {
     if !(error > 0.0 && error.is_finite() && value.is_finite()) {
         return short(value, 6);
     }
     let magnitude = |x: f64| libm::log10(x.abs()).floor();
-    significant(value, (magnitude(value) - magnitude(error) + 1.0).clamp(1.0, 15.0) as usize)
+    let fewest = if value.abs() < 1.0 { 1.0 } else { 2.0 };
+    significant(value, (magnitude(value) - magnitude(error) + 1.0).clamp(fewest, 15.0) as usize)
+}
+
+/// This many decimal places. What rounds to zero has no sign.
+pub fn decimals(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+}
+
+/// `rounded`, or else the shortest closer rounding of `value` whose number `is_faithful`.
+pub fn refined(value: f64, rounded: String, is_faithful: impl Fn(f64) -> bool) -> String {
+    let number = |text: &str| text.parse().unwrap_or(f64::NAN);
+    if is_faithful(number(&rounded)) {
+        return rounded;
+    }
+    let distance = |text: &str| (number(text) - value).abs();
+    let mut roundings = (1..=17).map(|digits| significant(value, digits));
+    roundings.find(|text| distance(text) < distance(&rounded) && is_faithful(number(text))).unwrap_or(rounded)
 }
 
 /// A count in groups of three digits.
@@ -58,5 +78,27 @@ mod tests {
         assert_eq!(supported(189.3456, 0.07), "189.35");
         assert_eq!(supported(18966.4, 300.0), "19000");
         assert_eq!(grouped(1_234_567), "1,234,567");
+    }
+
+    #[test]
+    fn a_great_error_leaves_the_size_of_a_figure() {
+        assert_eq!(supported(95.3, 4000.0), "95");
+        assert_eq!(supported(149.0, 100.0), "150");
+        assert_eq!(supported(-0.0004, 0.1), "-4e-4");
+        assert_eq!(supported(95.0, f64::INFINITY), "95");
+    }
+
+    #[test]
+    fn zero_has_no_sign() {
+        assert_eq!(decimals(-0.0004, 3), "0.000");
+        assert_eq!(decimals(-0.0006, 3), "-0.001");
+    }
+
+    #[test]
+    fn digits_are_added_until_the_figure_is_faithful() {
+        assert_eq!(refined(0.99962, "1.00".into(), |shown| shown < 1.0), "0.9996");
+        assert_eq!(refined(0.99962, "1.00".into(), |shown| shown > 0.5), "1.00");
+        assert_eq!(refined(3.7449, "3.74".into(), |shown| shown > 3.744), "3.745");
+        assert_eq!(refined(2f64.next_up(), "2.0".into(), |shown| shown > 2.0), "2.0000000000000004");
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::figures::{self, MISSING};
 use super::layout::{one_line, table};
 use super::{Assessment, FORMAT, planning};
-use crate::math::digits::{short, significant, supported};
+use crate::math::digits::{decimals, short, significant, supported};
 use crate::math::normal::{normal_pdf, normal_quantile};
 use crate::method::{Description, Outcome, Status};
 use crate::study::diff::{Basis, Change, Effect};
@@ -127,7 +127,9 @@ fn effect_text(effect: &Effect) -> String {
                 let factor = effect.ratio.map_or(f64::NAN, |ratio| libm::exp(ratio.ln));
                 format!("× {}", supported(factor, of_pf[1].max(factor / 300.0)))
             };
-            let texts = |text: fn(f64, f64) -> String| [0, 1].map(|side| Some(text(pfs[side]?, effect.covs()[side])));
+            let texts = |text: fn(&Outcome, f64, f64) -> String| {
+                [0, 1].map(|side| Some(text(sides[side].as_ref()?, pfs[side]?, effect.covs()[side])))
+            };
             row("pf", texts(rounded_pf), Some(of_pf));
             row("beta", texts(rounded_beta), Some(signed(of_beta, "")));
         }
@@ -161,13 +163,13 @@ fn effect_text(effect: &Effect) -> String {
     )
 }
 
-fn rounded_pf(pf: f64, cov: f64) -> String {
-    if cov > 0.0 { supported(pf, pf * cov) } else { significant(pf, 3) }
+fn rounded_pf(outcome: &Outcome, pf: f64, cov: f64) -> String {
+    figures::judged_pf(outcome, pf, if cov > 0.0 { supported(pf, pf * cov) } else { significant(pf, 3) })
 }
 
-fn rounded_beta(pf: f64, cov: f64) -> String {
+fn rounded_beta(outcome: &Outcome, pf: f64, cov: f64) -> String {
     let [beta, slope] = beta_and_slope(pf);
-    if cov > 0.0 { supported(beta, slope * cov) } else { format!("{beta:.3}") }
+    figures::judged_beta(outcome, beta, if cov > 0.0 { supported(beta, slope * cov) } else { decimals(beta, 3) })
 }
 
 fn mean(description: &Description) -> String {

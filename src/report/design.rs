@@ -1,9 +1,9 @@
 //! Design points and sensitivities, as tables.
 
 use super::Report;
-use super::figures::MISSING;
+use super::figures::{MISSING, coefficient, judged_beta, share};
 use super::layout::{Listing, one_line, per};
-use crate::math::digits::{short, significant};
+use crate::math::digits::{decimals, refined, short, significant};
 use crate::method::{Outcome, PointReport};
 
 const SHOWN_POINTS: usize = 4;
@@ -22,11 +22,10 @@ pub fn design_points(report: &Report, outcome: &Outcome) -> Vec<(Option<String>,
     likeliest.truncate(SHOWN_POINTS);
     likeliest.sort_by_key(|(_, number)| *number);
     let block = |(point, number): &(&PointReport, usize)| {
+        let beta = judged_beta(outcome, point.beta, decimals(point.beta, 3));
         let title = match points.len() {
-            1 => format!("Design point, at beta {:.3}", point.beta),
-            count => {
-                format!("Design point {number} of {count}, at beta {:.3}: {} of pf", point.beta, share(point.share))
-            }
+            1 => format!("Design point, at beta {beta}"),
+            count => format!("Design point {number} of {count}, at beta {beta}: {} of pf", share(point.share)),
         };
         (Some(title), variables(report, point))
     };
@@ -62,7 +61,7 @@ fn regions(outcome: &Outcome) -> Listing {
             .take(LEADING_VARIABLES)
             .map(|(name, _)| format!("{name} = {}", significant(point.x[*name], 3)))
             .collect();
-        vec![share(point.share), format!("{:.2}", point.beta), values.join(", ")]
+        vec![share(point.share), decimals(point.beta, 2), values.join(", ")]
     };
     Listing::new(&["Failure regions", "beta", "design point"], outcome.design_points.iter().map(row).collect())
 }
@@ -80,20 +79,16 @@ fn variables(report: &Report, point: &PointReport) -> Listing {
     let row = |name: &String| {
         let factors = [
             point.characteristic.get(name).map(|&value| significant(value, 4)),
-            point.partial_factors.get(name).map(|factor| format!("{factor:.3}")),
+            point.partial_factors.get(name).map(|&factor| refined(factor, decimals(factor, 3), |shown| shown != 0.0)),
         ];
         let figures = [
             significant(point.x[name], 4),
             one_line(report.unit(name).unwrap_or_default()),
-            format!("{:+.3}", (1e3 * point.alpha[name]).round() / 1e3 + 0.0),
+            coefficient(point.alpha[name], 3),
             share(point.importance[name]),
         ];
         [name.clone()].into_iter().chain(figures).chain(factors.map(Option::unwrap_or_default)).collect()
     };
     let header = ["", "value", "", "alpha", "importance", "characteristic", "partial factor"];
     Listing::new(&header[..if has_factors { 7 } else { 5 }], names.into_iter().map(row).collect())
-}
-
-pub fn share(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
 }

@@ -1,49 +1,121 @@
 //! A result's figures as text, each with the digits that its precision supports.
+//!
+//! Each is a rounding of the figure in the JSON. It gets more digits where fewer would say something else: that
+//! failure is certain, or that a target is met or missed.
 
-use crate::math::digits::{plain, short, significant, supported};
+use crate::math::digits::{decimals, plain, refined, significant, supported};
 use crate::math::normal::normal_quantile;
-use crate::method::{Outcome, Status, Summary, Verdict};
+use crate::method::{Outcome, Status, Summary, Verdict, greatest_pf};
 use crate::syntax::Target;
 
 pub const MISSING: &str = "–";
+/// A share this near to 0 or 1 differs from it by the rounding of floats alone.
+const SHARE_NOISE: f64 = 1e-12;
+/// Without sampling, `solve` comes nearer than this to the target's beta, unless beta jumps.
+const SMOOTH_SURPLUS: f64 = 1e-4;
 
 pub fn pf(outcome: &Outcome) -> String {
     match (outcome.pf, outcome.ci95) {
         (Some(0.0) | None, Some([_, high])) if high > 0.0 && outcome.status != Status::Undefined => {
-            format!("< {}", significant(high, 2))
+            format!("< {}", judged_pf(outcome, high, significant(high, 2)))
         }
-        (Some(pf), Some([low, high])) => supported(pf, (high - low) / 4.0),
-        (Some(pf), None) => significant(pf, 3),
+        (Some(pf), Some([low, high])) => judged_pf(outcome, pf, supported(pf, (high - low) / 4.0)),
+        (Some(pf), None) => judged_pf(outcome, pf, significant(pf, 3)),
         (None, _) => MISSING.into(),
     }
 }
 
 pub fn pf_interval(outcome: &Outcome) -> Option<String> {
     let [low, high] = outcome.ci95.filter(|[low, high]| low < high)?;
-    Some(range(low, high))
+    Some([low, high].map(|end| judged_pf(outcome, end, supported(end, (high - low) / 4.0))).join(" to "))
 }
 
 pub fn beta(outcome: &Outcome) -> String {
     let bounds = outcome.ci95.filter(|_| outcome.status != Status::Undefined).map(beta_bounds);
     match (outcome.beta.filter(|beta| beta.is_finite()), bounds) {
-        (Some(beta), Some([low, high])) => supported(beta, (high - low) / 4.0),
-        (Some(beta), None) => format!("{beta:.3}"),
-        (None, Some([low, _])) if low.is_finite() => format!("> {low:.2}"),
-        (None, Some([_, high])) if high.is_finite() => format!("< {high:.2}"),
+        (Some(beta), Some([low, high])) => judged_beta(outcome, beta, supported(beta, (high - low) / 4.0)),
+        (Some(beta), None) => judged_beta(outcome, beta, decimals(beta, 3)),
+        (None, Some([low, _])) if low.is_finite() => format!("> {}", judged_beta(outcome, low, decimals(low, 2))),
+        (None, Some([_, high])) if high.is_finite() => format!("< {}", judged_beta(outcome, high, decimals(high, 2))),
         (None, _) => MISSING.into(),
     }
 }
 
 pub fn beta_interval(outcome: &Outcome) -> Option<String> {
     let [low, high] = outcome.beta.and(outcome.ci95).map(beta_bounds)?;
-    (low < high && (high - low).is_finite()).then(|| range(low, high))
+    let shown = |end| judged_beta(outcome, end, supported(end, (high - low) / 4.0));
+    (low < high && (high - low).is_finite()).then(|| [low, high].map(shown).join(" to "))
+}
+
+/// `rounded`, with the digits that keep `pf` below 1 and on its side of the outcome's target.
+pub fn judged_pf(outcome: &Outcome, pf: f64, rounded: String) -> String {
+    let Some(Target::Pf(greatest)) = outcome.target else { return short_of_certain(pf, rounded) };
+    refined(pf, rounded, |shown| {
+        (shown < 1.0) == (pf < 1.0) && fits_verdict(outcome, shown <= greatest, pf <= greatest)
+    })
+}
+
+/// `rounded`, with the digits that keep `beta` on its side of the outcome's target.
+pub fn judged_beta(outcome: &Outcome, beta: f64, rounded: String) -> String {
+    let Some(Target::Beta(least)) = outcome.target else { return rounded };
+    refined(beta, rounded, |shown| fits_verdict(outcome, shown >= least, beta >= least))
+}
+
+/// The verdict `met` forgives a search its tolerance, and then the figure may be rounded onto the target.
+fn fits_verdict(outcome: &Outcome, shown_meets: bool, value_meets: bool) -> bool {
+    shown_meets == value_meets || (shown_meets && outcome.verdict == Some(Verdict::Met))
+}
+
+/// A probability that has no interval.
+pub fn probability(value: f64) -> String {
+    short_of_certain(value, significant(value, 3))
+}
+
+/// `rounded`, with the digits that keep a probability below 1.
+pub fn short_of_certain(probability: f64, rounded: String) -> String {
+    refined(probability, rounded, |shown| (shown < 1.0) == (probability < 1.0))
+}
+
+/// In per cent. A part is never shown as nothing, or as the whole.
+pub fn share(share: f64) -> String {
+    let is_part = (SHARE_NOISE..1.0 - SHARE_NOISE).contains(&share);
+    match decimals(100.0 * share, 1).as_str() {
+        _ if share.is_nan() => MISSING.into(),
+        "0.0" if is_part => "< 0.1 %".into(),
+        "100.0" if is_part => "> 99.9 %".into(),
+        percent => format!("{percent} %"),
+    }
+}
+
+/// A direction cosine or a correlation, with its sign.
+pub fn coefficient(value: f64, places: usize) -> String {
+    match decimals(value, places) {
+        _ if value.is_nan() => MISSING.into(),
+        negative if negative.starts_with('-') => negative,
+        unsigned => format!("+{unsigned}"),
+    }
 }
 
 pub fn solution(outcome: &Outcome, name: &str) -> Option<String> {
     // A least cost is flat, so noise moves its place far.
     let digits = outcome.optimum.as_ref().map_or(5, |optimum| if optimum.cost_ci95.is_some() { 3 } else { 4 });
     let value = *outcome.solution.get(name)?;
-    Some(outcome.solution_ci95.map_or(significant(value, digits), |[low, high]| supported(value, (high - low) / 4.0)))
+    let rounded =
+        outcome.solution_ci95.map_or(significant(value, digits), |[low, high]| supported(value, (high - low) / 4.0));
+    Some(match outcome.optimum {
+        // `ceil` and `floor` jump at whole numbers, and a least cost often lies just beside one.
+        Some(_) => refined(value, rounded, |shown| shown == value || shown != value.round()),
+        // The search ends right beside the jump, so any other number may lie across it.
+        None if is_on_jump(outcome) => refined(value, rounded, |shown| shown == value),
+        None => rounded,
+    })
+}
+
+/// A jump that lands only a little above the target has no warning, yet its other side may miss by far.
+fn is_on_jump(solved: &Outcome) -> bool {
+    let surplus = solved.beta.zip(solved.target).map(|(beta, target)| beta + normal_quantile(greatest_pf(target)));
+    solved.warnings.iter().any(|warning| warning.code == "solution_on_jump")
+        || (solved.cov.is_none() && surplus > Some(SMOOTH_SURPLUS))
 }
 
 pub fn method(outcome: &Outcome) -> &'static str {
@@ -117,11 +189,7 @@ pub fn sample_value(value: f64, summary: &Summary) -> String {
 }
 
 pub fn estimate(value: f64, error: f64) -> String {
-    match value {
-        _ if value.is_nan() => MISSING.into(),
-        _ if value.abs() < error / 10.0 => short(0.0, 1),
-        _ => supported(value, error),
-    }
+    if value.is_nan() { MISSING.into() } else { supported(value, error) }
 }
 
 fn beta_bounds([low, high]: [f64; 2]) -> [f64; 2] {

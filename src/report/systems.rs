@@ -1,27 +1,21 @@
 //! A system's modes, and a tree's cut sets and events, as tables.
 
-use super::design::share;
-use super::figures::MISSING;
+use super::figures::{self, MISSING, coefficient, share};
 use super::layout::{DEFINITION_WIDTH, Listing, shortened};
-use crate::math::digits::{grouped, significant};
+use crate::math::digits::{decimals, grouped, significant};
 use crate::method::{CutSet, EventImportance, ModeReport, SystemReport};
 
 const CORRELATED_MODES: usize = 6;
 
 pub fn headline(system: &SystemReport) -> Vec<[String; 2]> {
     let bounds = system.ditlevsen.filter(|_| system.modes.len() > 1).map(|bounds| {
-        [
-            "Ditlevsen".into(),
-            format!(
-                "{} to {}, which bounds the first-order pf only",
-                significant(bounds[0], 3),
-                significant(bounds[1], 3)
-            ),
-        ]
+        let range = bounds.map(figures::probability).join(" to ");
+        ["Ditlevsen".into(), format!("{range}, which bounds the first-order pf only")]
     });
     let cut_off = system
         .cut_off
-        .map(|pf| ["cut off".into(), format!("{}, for the ways to collapse that are not listed", significant(pf, 2))]);
+        .map(|pf| figures::short_of_certain(pf, significant(pf, 2)))
+        .map(|pf| ["cut off".into(), format!("{pf}, for the ways to collapse that are not listed")]);
     let count = |count: f64| if count < 9e15 { grouped(count as u64) } else { significant(count, 6) };
     let cut_sets = system.cut_sets.as_ref().map(|sets| ["cut sets".into(), format!("{} minimal", count(sets.count))]);
     [bounds, cut_off, cut_sets].into_iter().flatten().collect()
@@ -29,16 +23,16 @@ pub fn headline(system: &SystemReport) -> Vec<[String; 2]> {
 
 pub fn tables(system: &SystemReport) -> [Listing; 3] {
     let sets = system.cut_sets.iter().flat_map(|sets| &sets.likeliest).map(|CutSet { events, probability }| {
-        vec![if events.is_empty() { "no event".into() } else { events.join(", ") }, significant(*probability, 3)]
+        vec![if events.is_empty() { "no event".into() } else { events.join(", ") }, figures::probability(*probability)]
     });
     let event = |(name, importance): (&String, &EventImportance)| {
         let EventImportance { probability, birnbaum, criticality, fussell_vesely, risk_achievement, risk_reduction } =
             *importance;
-        let figures =
-            [probability, birnbaum, criticality, fussell_vesely.unwrap_or(f64::NAN), risk_achievement, risk_reduction];
-        [name.clone()]
+        let measures = [birnbaum, criticality, fussell_vesely.unwrap_or(f64::NAN), risk_achievement, risk_reduction];
+        let shown = |value: f64, text: String| if value.is_nan() { MISSING.into() } else { text };
+        [name.clone(), shown(probability, figures::probability(probability))]
             .into_iter()
-            .chain(figures.map(|figure| if figure.is_nan() { MISSING.into() } else { significant(figure, 3) }))
+            .chain(measures.map(|measure| shown(measure, significant(measure, 3))))
             .collect()
     };
     let header = ["Events", "probability", "Birnbaum", "criticality", "Fussell-Vesely", "achievement", "reduction"];
@@ -53,10 +47,10 @@ pub fn tables(system: &SystemReport) -> [Listing; 3] {
 fn modes(system: &SystemReport) -> Listing {
     let columns = system.mode_correlation.len().saturating_sub(1).min(CORRELATED_MODES);
     let row = |(number, mode): (usize, &ModeReport)| {
-        let own = [(number + 1).to_string(), format!("{:.3}", mode.beta), significant(mode.pf, 3), share(mode.share)];
+        let own = [(number + 1).to_string(), decimals(mode.beta, 3), figures::probability(mode.pf), share(mode.share)];
         let correlation = |other: usize| {
             let row = system.mode_correlation.get(number).filter(|_| other < number);
-            row.map(|row| format!("{:+.2}", (100.0 * row[other]).round() / 100.0 + 0.0)).unwrap_or_default()
+            row.map(|row| coefficient(row[other], 2)).unwrap_or_default()
         };
         own.into_iter().chain((0..columns).map(correlation)).chain([shortened(&mode.name, DEFINITION_WIDTH)]).collect()
     };

@@ -52,8 +52,8 @@ pub fn headline(report: &Report, section: &Section) -> Vec<[String; 2]> {
     outcome.calls.into_iter().for_each(|calls| row("calls", grouped(calls)));
     planning::evidence(outcome).into_iter().for_each(|evidence| row("evidence", evidence));
     if let Some(sorm) = &outcome.sorm {
-        let [breitung, hohenbichler, tvedt] =
-            [sorm.breitung, sorm.hohenbichler, sorm.tvedt].map(|pf| pf.map_or(MISSING.into(), |pf| significant(pf, 3)));
+        let [breitung, hohenbichler, tvedt] = [sorm.breitung, sorm.hohenbichler, sorm.tvedt]
+            .map(|pf| pf.map_or(MISSING.into(), |pf| figures::judged_pf(outcome, pf, significant(pf, 3))));
         row("formulas", format!("Breitung {breitung}, Hohenbichler {hohenbichler}, Tvedt {tvedt}"));
     }
     systems::headline(&outcome.system).into_iter().for_each(|[name, value]| row(&name, value));
@@ -162,7 +162,7 @@ pub fn labels(report: &Report, name: &str) -> Vec<String> {
 }
 
 pub fn percent(probability: &str) -> String {
-    format!("{} %", short(100.0 * probability.parse().unwrap_or(f64::NAN), 12))
+    format!("{} %", plain(100.0 * probability.parse().unwrap_or(f64::NAN)))
 }
 
 /// Each message with its place in a sweep.

@@ -15,6 +15,7 @@ mod doc;
 mod docs;
 mod dump;
 mod examples;
+mod figures;
 mod files;
 mod fit;
 mod form;

@@ -2,10 +2,10 @@
 
 use super::{Outline, fact};
 use crate::data::{Cell, csv_line};
-use crate::math::digits::{grouped, short};
+use crate::math::digits::{grouped, plain, short};
 use crate::measure::fit::{Basis, Census, Fit, Ranked, TAIL};
 use crate::measure::sn::{RunOuts, SnFit, Specimen};
-use crate::report::figures::MISSING;
+use crate::report::figures::{MISSING, short_of_certain};
 use crate::report::layout::{Listing, one_line};
 
 /// A parameter's name, value and bounds.
@@ -21,7 +21,8 @@ pub fn of_distribution(fit: &Fit) -> Outline<'_> {
         fact("log-likelihood", format!("{:.6}", best.log_likelihood)),
         fact("Kolmogorov-Smirnov", short(best.goodness.kolmogorov_smirnov, 3)),
     ];
-    let p_value = best.goodness.p_value.map(|p| format!("  (p = {})", short(p, 2))).unwrap_or_default();
+    let p_value =
+        best.goodness.p_value.map(|p| format!("  (p = {})", short_of_certain(p, short(p, 2)))).unwrap_or_default();
     facts.extend(
         best.goodness.anderson_darling.map(|statistic| fact("Anderson-Darling", short(statistic, 3) + &p_value)),
     );
@@ -108,14 +109,14 @@ fn parameters<'a>(
         let ends = bounds.map_or(["fixed".into(), String::new()], |ends| ends.map(end));
         [name.into(), shown(name, value)].into_iter().chain(ends).collect()
     };
-    let [lower, upper] = ["lower", "upper"].map(|side| format!("{side} {} %", short(100.0 * confidence, 6)));
+    let [lower, upper] = ["lower", "upper"].map(|side| format!("{side} {} %", plain(100.0 * confidence)));
     Listing::new(&["parameter", "estimate", &lower, &upper], rows.map(row).collect())
 }
 
 fn ranking(fit: &Fit) -> Listing {
     let row = |ranked: &Ranked| {
         let [low, high] = ranked.tail_quantiles;
-        let digits = (libm::log10(high.abs() / (high - low)) as usize + 4).min(15);
+        let digits = (libm::log10(high.abs() / (high - low)) as usize).min(11) + 4;
         vec![
             ranked.dist.into(),
             format!("{:.3}", ranked.log_likelihood),

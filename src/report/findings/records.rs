@@ -15,7 +15,7 @@ pub fn of_tally(tally: &Tally) -> Outline<'_> {
         Form::Histogram { counts, .. } => ("Histogram", fact("bins", counts.len().to_string())),
         Form::DurationCurve { values, .. } => ("Duration curve", fact("points", values.len().to_string())),
     };
-    let digits = (libm::log10(tally.mean.abs() / (tally.max - tally.min)) as usize + 6).min(15);
+    let digits = (libm::log10(tally.mean.abs() / (tally.max - tally.min)) as usize).min(9) + 6;
     let facts = vec![
         fact("values", grouped(tally.observations as u64)),
         fact("mean", short(tally.mean, digits)),

@@ -43,7 +43,7 @@ pub fn section(report: &Report) -> Markup {
 }
 
 fn worst_row(outcome: &Outcome) -> &Outcome {
-    let badness = |row: &Outcome| (row.status != Status::Ok, row.pf.unwrap_or(0.0));
+    let badness = |row: &Outcome| (row.status != Status::Ok, row.verdict, row.pf.unwrap_or(0.0));
     outcome
         .sweep
         .iter()

@@ -11,7 +11,7 @@ use super::sketch::{BLUE, FAINT, INK, RED, circle, document, label, line};
 use crate::math::vector::dot;
 use crate::mechanics::{Load, Structure};
 use crate::method::{CollapseReport, Outcome};
-use crate::report::design::share;
+use crate::report::figures::share;
 
 const MECHANISMS: usize = 5;
 const MARGIN: f64 = 56.0;

@@ -5,9 +5,9 @@ use maud::html;
 use super::Figure;
 use super::chart::fitted;
 use super::sketch::{BLUE, FAINT, INK, circle, document, label, line};
-use crate::math::digits::significant;
 use crate::method::Outcome;
 use crate::model::Branch;
+use crate::report::figures;
 
 const WIDTH: f64 = 460.0;
 const ROW: f64 = 21.0;
@@ -36,7 +36,7 @@ pub fn figure(branches: &[Branch], row: &Outcome) -> Option<Figure> {
             @let text = format!("{}{}{note}", branch.label, if branch.is_folded { " △" } else { "" });
             (label([start, y], &fitted(&text, WIDTH - start - 72.0), "start", INK))
             @let probability = if number == 0 { row.pf } else { row.system.events.get(&branch.label).map(|event| event.probability) };
-            @if let Some(probability) = probability { (label([WIDTH - 6.0, y], &significant(probability, 3), "end", INK)) }
+            @if let Some(probability) = probability { (label([WIDTH - 6.0, y], &figures::probability(probability), "end", INK)) }
         }
     };
     let mut caption = "The gates, with the probability of each basic event.".to_owned();
