@@ -33,6 +33,7 @@ mod planning;
 mod rare;
 mod records;
 mod refusals;
+mod release;
 mod reports;
 mod reproducibility;
 mod saved_files;
