@@ -155,14 +155,7 @@ impl Options {
         };
         let runner = self.execution.clone().map(|execution| Runner::new(execution, has_ended.clone()).map(Arc::new));
         let runner = runner.transpose().map_err(Problem::new)?;
-        Ok(Machine {
-            simd,
-            pool,
-            has_ended: Box::new(has_ended),
-            watcher: self.on_progress.clone(),
-            runner,
-            shards: None,
-        })
+        Ok(Machine { simd, pool, has_ended: Box::new(has_ended), watcher: self.on_progress.clone(), runner })
     }
 }
 

@@ -2,15 +2,17 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, Point};
-use crate::method::{Machine, Undefined, Warning};
-use crate::model::{self, Lowering, Setting, Space};
+use crate::method::{Undefined, Warning};
+use crate::model::{self, Lowering, Mapping, Setting};
 use crate::options::assignments;
 use crate::report::{Comparison, Diagnostics, Report, Severity};
-use crate::study::{self, Lint, Overrides, Plan, diff};
+use crate::solver::Runner;
+use crate::study::{self, Lint, Overrides, Plan, Shards, diff};
 use crate::syntax::{Analysis, Problem, Sources, read_expression};
 use crate::{EvalOptions, LoadOptions, Options};
 
@@ -78,6 +80,11 @@ impl Model {
         self.analyses.iter().map(|analysis| analysis.name.value.as_str())
     }
 
+    /// Whether the analysis of this name has observations under `given`.
+    pub fn has_observations(&self, analysis: &str) -> bool {
+        self.analyses.iter().any(|known| known.name.value == analysis && !known.given.is_empty())
+    }
+
     /// The files that have been read: the model, what it imports or extends, and its tables. Ask after a run, since a
     /// parameter's value may decide which table is needed.
     pub fn files(&self) -> Vec<PathBuf> {
@@ -86,17 +93,15 @@ impl Model {
 
     /// Runs the analyses.
     pub fn run(&self, options: &Options) -> Result<Report, Diagnostics> {
-        self.run_on(options, |_| {})
+        self.run_on(options, None)
     }
 
-    pub(crate) fn run_on(
-        &self,
-        options: &Options,
-        equip: impl FnOnce(&mut Machine) + Send,
-    ) -> Result<Report, Diagnostics> {
+    /// `drawn` holds the sums and the answers of solvers that shards have brought.
+    pub(crate) fn run_on(&self, options: &Options, drawn: Option<(Shards, Runner)>) -> Result<Report, Diagnostics> {
         self.with_plans(options, |plans, sources| {
             let mut machine = options.machine().map_err(|problem| vec![problem])?;
-            equip(&mut machine);
+            let (mut shards, replaying) = drawn.unzip();
+            machine.runner = replaying.map(Arc::new).or(machine.runner);
             plans.iter().try_for_each(|plan| study::permit(plan, &machine).map(drop))?;
             let lints_of = |plan: &Plan| match self.lints.get(&plan.analysis.name.value) {
                 Some(lints) if options.set.is_empty() => Ok(lints.clone()),
@@ -105,11 +110,12 @@ impl Model {
             let lints = plans.iter().map(lints_of).collect::<Result<Vec<_>, _>>()?;
             let mut report = Report::new(&self.model);
             for (plan, lints) in plans.iter().zip(&lints) {
-                let mut outcome = study::run(plan, &machine)?;
-                let warning = |lint: &Lint| Warning { code: lint.code, message: lint.problem.message.clone() };
-                outcome.warnings.extend(lints.iter().chain(&self.unused).map(warning));
-                let exhibit = options.plots.then(|| study::exhibit::exhibit(plan, &outcome, &machine)).transpose()?;
-                report.add(plan, sources, outcome, exhibit);
+                let mut outcome = study::run(plan, shards.as_mut(), &machine)?;
+                let warning = |lint: &Lint| Warning::new(lint.concern, &lint.problem.message);
+                outcome.extend(lints.iter().chain(&self.unused).map(warning));
+                let plot_data =
+                    options.plots.then(|| study::plot_data::gather(plan, &outcome, &machine)).transpose()?;
+                report.add(plan, sources, outcome, plot_data);
             }
             report.record_origin(&self.model, plans, &options.flags());
             report.warnings = warnings(&self.model, lints.iter().flatten().chain(&self.unused));
@@ -175,8 +181,8 @@ impl Model {
                     Setting::Written(value),
                 );
             }
-            let (graph, space) = (Graph::default(), if options.means { Space::Means } else { Space::Sampling });
-            let mut lowering = Lowering::new(&self.model, &graph, space, settings);
+            let (graph, mapping) = (Graph::default(), if options.means { Mapping::Means } else { Mapping::Sampling });
+            let mut lowering = Lowering::new(&self.model, &graph, mapping, settings);
             let shown = lowering.shown(&expr);
             lowering.finish()?;
             let shown = shown.ok_or_else(Vec::new)?;
@@ -199,8 +205,10 @@ impl Model {
             let outcome = report
                 .outcome(&plan.analysis.name.value)
                 .ok_or_else(|| failed("the report is of another analysis".into()))?;
-            let simd = options.machine().map_err(|problem| vec![problem])?.simd;
-            study::write_samples(plan, outcome, simd, out).map_err(|cause| failed(cause.to_string()))
+            let mut machine = options.machine().map_err(|problem| vec![problem])?;
+            // The run is over. What has ended it must not cut its samples short.
+            machine.has_ended = Box::new(|| false);
+            study::write_samples(plan, outcome, &machine, out).map_err(|cause| failed(cause.to_string()))
         })
     }
 

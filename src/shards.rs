@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -129,9 +128,8 @@ pub fn merge(parts: &[impl AsRef<Path>]) -> Result<Report, Diagnostics> {
         set,
         ..Options::default()
     };
-    on_deep_stack(|| Model::checked(model::Model::read(&root, files)))?.run_on(&options, |machine| {
-        (machine.shards, machine.runner) = (Some(rows.into()), Some(Arc::new(Runner::replaying(calls))));
-    })
+    on_deep_stack(|| Model::checked(model::Model::read(&root, files)))?
+        .run_on(&options, Some((rows, Runner::replaying(calls))))
 }
 
 impl Run {

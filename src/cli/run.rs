@@ -52,7 +52,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Refusal> {
     arguments.check_destinations(&model)?;
     arguments.check_combination(&model)?;
     let mut options = arguments.settings.options();
-    options.method = options.method.or(arguments.dump_samples.as_ref().map(|_| Method::Mc));
+    options.method = options.method.or(arguments.dumps_plain_samples(&model).then_some(Method::Mc));
     options.plots = arguments.report.is_some() || arguments.plots.is_some();
     options.scatter.clone_from(&arguments.scatter);
     options.execution = arguments.solvers.execution();
@@ -102,13 +102,20 @@ impl Arguments {
         files::check_destinations(&named, &self.plots, &model.files())
     }
 
+    /// Under observations the dump holds draws of their own, which any method allows.
+    fn dumps_plain_samples(&self, model: &Model) -> bool {
+        let chosen = self.settings.options().analysis;
+        let name = chosen.as_deref().or(model.analyses().next());
+        self.dump_samples.is_some() && !name.is_some_and(|name| model.has_observations(name))
+    }
+
     fn check_combination(&self, model: &Model) -> Result<(), Refusal> {
         let (dumps, options) = (self.dump_samples.is_some(), self.settings.options());
         let message = if self.depfile.is_some() && self.results().is_empty() {
             "--depfile needs --output or --report, which are the targets of its rule".into()
         } else if !self.scatter.is_empty() && self.report.is_none() && self.plots.is_none() {
             "--scatter needs --report or --plots".into()
-        } else if dumps && options.method.is_some_and(|method| method != Method::Mc) {
+        } else if self.dumps_plain_samples(model) && options.method.is_some_and(|method| method != Method::Mc) {
             "--dump-samples needs the method `mc`".into()
         } else if dumps && options.analysis.is_none() && model.analyses().count() > 1 {
             let names = terminal::harmless(&model.analyses().collect::<Vec<_>>().join(", "));

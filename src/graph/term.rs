@@ -136,6 +136,11 @@ impl<'g> Term<'g> {
         Some(self.graph.inputs.borrow()[number as usize].clone())
     }
 
+    /// The name of the variable whose random number this input is.
+    pub fn noise_name(self) -> Option<String> {
+        if let Input::Noise { name, .. } = self.as_input()? { Some(name) } else { None }
+    }
+
     /// The definition that first made this term.
     pub fn origin(self) -> Option<Rc<Origin>> {
         self.graph.read(self.id(), |_, facts| facts.origin.clone())

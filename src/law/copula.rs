@@ -22,6 +22,13 @@ impl<'g> Score<'g> {
     }
 }
 
+/// Two variables whose Pearson coefficient the file states. The copula's own then changes with their moments.
+#[derive(Clone)]
+pub struct PearsonPair {
+    pub names: [String; 2],
+    pub coefficient: f64,
+}
+
 /// No set of variables has these correlations.
 #[derive(Debug)]
 pub struct Inconsistent {

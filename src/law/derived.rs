@@ -58,6 +58,10 @@ impl<'g> Family<'g> for Shifted<'g> {
         self.parent.draw(noise) + self.by
     }
 
+    fn atoms(&self, graph: &'g Graph) -> Option<Vec<Term<'g>>> {
+        Some(self.parent.atoms(graph)?.into_iter().map(|atom| atom + self.by).collect())
+    }
+
     fn nature(&self) -> Nature {
         if self.parent.nature().is_discrete() { Nature::Discrete } else { self.parent.nature() }
     }
@@ -133,6 +137,10 @@ impl<'g> Family<'g> for Extreme<'g> {
         }
         let others = (self.n - 1.0) * self.ln_share(self.parent.level_at(x)).max(f64::MIN);
         self.n.ln() + others + self.parent.ln_density(x)
+    }
+
+    fn atoms(&self, graph: &'g Graph) -> Option<Vec<Term<'g>>> {
+        self.parent.atoms(graph)
     }
 
     fn nature(&self) -> Nature {

@@ -6,6 +6,9 @@ use super::arguments::{Checked, expect_length, normalised};
 use super::{Arguments, Family, Function, Law, Level, Nature, Noise};
 use crate::graph::{Graph, LoopKind, Term, count_below, pick};
 
+/// More point masses than this cost more to try than to search for.
+const MOST_TRIED_ATOMS: usize = 8;
+
 pub fn mixture<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
     let weights = given.list("weights")?;
     expect_length("weights", weights.len(), given.parts().len(), "one for each part")?;
@@ -27,6 +30,14 @@ impl<'g> Mixture<'g> {
         let share = |side: fn(Level<'g>) -> Term<'g>| self.mean(levels.iter().copied().map(side)).min(1.0);
         Level::Shares { below: share(Level::below), above: share(Level::above) }
     }
+
+    /// Takes a point mass out from between the ends, since a search needs sixty steps to find a jump.
+    fn narrowed(&self, (low, high): (Term<'g>, Term<'g>), atom: Term<'g>, level: Level<'g>) -> (Term<'g>, Term<'g>) {
+        let (score, within) = (level.score(), atom.max(low).min(high));
+        let (is_reached, is_passed) =
+            (score.greater(self.level_before(atom).score()), score.greater(self.level_at(atom).score()));
+        (is_reached.select(within, low), is_passed.select(high, within))
+    }
 }
 
 impl<'g> Family<'g> for Mixture<'g> {
@@ -43,6 +54,8 @@ impl<'g> Family<'g> for Mixture<'g> {
         let level = level.short_of_ties(self.nature());
         let values: Vec<_> = self.0.iter().map(|(law, _)| law.value_at(level)).collect();
         let (low, high) = values.iter().fold((values[0], values[0]), |(low, high), &x| (low.min(x), high.max(x)));
+        let atoms = self.atoms(low.graph()).filter(|atoms| atoms.len() <= MOST_TRIED_ATOMS).unwrap_or_default();
+        let (low, high) = atoms.into_iter().fold((low, high), |ends, atom| self.narrowed(ends, atom, level));
         // A tie counts as an excess, so that the search goes on to the near end of a gap between the parts.
         let excess = |x| self.level_at(x).score() - level.score() + f64::MIN_POSITIVE;
         let between = low.graph().looped(LoopKind::Threshold, [low, high], excess);
@@ -64,6 +77,10 @@ impl<'g> Family<'g> for Mixture<'g> {
         (1..ends.len()).for_each(|part| ends[part] = ends[part - 1] + ends[part]);
         let draws: Vec<_> = self.0.iter().enumerate().map(|(part, (law, _))| law.draw(&noise.part(part))).collect();
         pick(&draws, count_below(&ends[..ends.len() - 1], noise.uniform()))
+    }
+
+    fn atoms(&self, graph: &'g Graph) -> Option<Vec<Term<'g>>> {
+        Some(self.0.iter().map(|(law, _)| law.atoms(graph)).collect::<Option<Vec<_>>>()?.concat())
     }
 
     fn nature(&self) -> Nature {

@@ -23,7 +23,7 @@ use std::rc::Rc;
 
 pub use arguments::{Argument, Arguments, Shape};
 pub use catalogue::{KINDS, Kind};
-pub use copula::{Score, scores};
+pub use copula::{PearsonPair, Score, scores};
 pub use level::Level;
 pub use moments::Moments;
 pub use nataf::{Marginal, copula_coefficient, pearson_coefficient};
@@ -31,6 +31,9 @@ pub use normal::standard_normal;
 pub use process::{Spectrum, process};
 
 use crate::graph::{Graph, NoiseKind, Term};
+use crate::math::normal::HORIZON;
+
+const MOST_ATOMS: usize = 16;
 
 pub type Law<'g> = Rc<dyn Family<'g> + 'g>;
 
@@ -63,6 +66,17 @@ pub trait Family<'g> {
 
     fn nature(&self) -> Nature {
         Nature::Continuous
+    }
+
+    /// The values that have a probability of their own. `None` where they are too many to list.
+    fn atoms(&self, graph: &'g Graph) -> Option<Vec<Term<'g>>> {
+        let (mut atoms, mut score) = (Vec::new(), -HORIZON);
+        while self.nature().is_discrete() && score < HORIZON {
+            let atom = self.value_at(Level::Score(graph.constant(score + 1e-9)));
+            score = self.level_at(atom).score().known().filter(|&end| end > score && atoms.len() < MOST_ATOMS)?;
+            atoms.push(atom);
+        }
+        Some(atoms)
     }
 
     /// The mean and the standard deviation, where they have a closed form.

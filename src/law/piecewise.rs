@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::arguments::{Checked, Invalid, expect_length, require, total_weight};
-use super::{Arguments, Family, Function, Law, Level, Nature, ln_mass, supported};
+use super::{Arguments, Family, Function, Law, Level, MOST_ATOMS, Nature, ln_mass, supported};
 use crate::graph::{Graph, LoopKind, Term, count_below, count_up_to, pick, sort_rows};
 
 /// An expectation over more values than this is a loop.
@@ -156,6 +156,14 @@ impl<'g> Family<'g> for Piecewise<'g> {
                 .looped(LoopKind::Sum, bounds, |piece| pick(&self.shares, piece) * function(pick(&self.lows, piece)));
         }
         self.lows.iter().zip(&self.shares).fold(graph.constant(0.0), |sum, (&x, share)| sum + share.chain(function(x)))
+    }
+
+    fn atoms(&self, _: &'g Graph) -> Option<Vec<Term<'g>>> {
+        let is_point = |(low, high): &(&Term<'g>, &Term<'g>)| {
+            low == high || low.known().is_some_and(|low| high.known() == Some(low))
+        };
+        let atoms: Vec<_> = self.lows.iter().zip(&self.highs).filter(is_point).map(|(&low, _)| low).collect();
+        (atoms.len() <= MOST_ATOMS).then_some(atoms)
     }
 
     fn nature(&self) -> Nature {

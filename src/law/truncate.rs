@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arguments::{Checked, Invalid, require};
 use super::{Arguments, Family, Law, Level, Nature, Noise, supported};
-use crate::graph::{Op, Term};
+use crate::graph::{Graph, Op, Term};
 
 /// Beyond a share of e^-500 the plain probabilities come close to underflow.
 const FAR_OUT: f64 = -500.0;
@@ -120,6 +120,10 @@ impl<'g> Family<'g> for Truncated<'g> {
         }
         let score = noise.graph.apply(Op::CutNormal, &[noise.normal(), self.first.score(), self.last.score()]);
         self.parent.value_at(Level::Score(score))
+    }
+
+    fn atoms(&self, graph: &'g Graph) -> Option<Vec<Term<'g>>> {
+        self.parent.atoms(graph)
     }
 
     fn nature(&self) -> Nature {

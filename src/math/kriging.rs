@@ -2,6 +2,8 @@
 //!
 //! The covariance is Matérn's of order 5/2, which bears kinks better than the squared exponential.
 
+use std::ops::{Add, Mul};
+
 use super::vector::{add_scaled, dot};
 
 /// Of the logarithm of a length, for coordinates of unit spread.
@@ -115,6 +117,24 @@ impl Kriging {
             + dot(&trend_terms(point, self.has_products), &self.trend)
     }
 
+    /// The same as a formula, in any kind of number.
+    pub fn mean_of<T>(&self, point: &[T], number: impl Fn(f64) -> T, sqrt: fn(T) -> T, exp: fn(T) -> T) -> T
+    where
+        T: Copy + Add<Output = T> + Mul<Output = T>,
+    {
+        let mut sum = number(self.mean);
+        for (other, &weight) in self.scaled.iter().zip(&self.weights) {
+            let gaps = point.iter().zip(&self.inverse_lengths).zip(other);
+            let gaps = gaps.map(|((&x, &factor), &there)| x * number(factor) + number(-there));
+            // The tiny start keeps the slope of the root finite at the point itself.
+            let square = gaps.fold(number(1e-30), |square, gap| square + gap * gap) * number(5.0);
+            let reach = sqrt(square);
+            sum = sum + (number(1.0) + reach + square * number(1.0 / 3.0)) * exp(reach * number(-1.0)) * number(weight);
+        }
+        let terms = trend_terms_of(point, self.has_products, &number).into_iter().zip(&self.trend);
+        terms.fold(sum, |sum, (term, &coefficient)| sum + term * number(coefficient))
+    }
+
     pub fn sd_at(&self, point: &[f64]) -> f64 {
         let (terms, mut covariances) = (trend_terms(point, self.has_products), self.correlations(point));
         covariances.iter_mut().zip(&self.terms).for_each(|(covariance, other)| *covariance += dot(&terms, other));
@@ -133,15 +153,19 @@ fn matern(a: &[f64], b: &[f64]) -> f64 {
     (1.0 + reach + reach * reach / 3.0) * libm::exp(-reach)
 }
 
-/// Those of a quadratic response surface, each about as large as the others four deviations out.
 fn trend_terms(point: &[f64], has_products: bool) -> Vec<f64> {
-    let mut terms = vec![1.0];
-    for (axis, x) in point.iter().enumerate() {
-        terms.push(x / 4.0);
-        terms.extend(point[if has_products { 0 } else { axis }..=axis].iter().map(|other| x * other / 32.0));
+    trend_terms_of(point, has_products, |value| value)
+}
+
+/// Those of a quadratic response surface, each about as large as the others four deviations out.
+fn trend_terms_of<T: Copy + Mul<Output = T>>(point: &[T], has_products: bool, number: impl Fn(f64) -> T) -> Vec<T> {
+    let mut terms = vec![number(1.0)];
+    for (axis, &x) in point.iter().enumerate() {
+        terms.push(x * number(1.0 / 4.0));
+        let others = &point[if has_products { 0 } else { axis }..=axis];
+        terms.extend(others.iter().map(|&other| x * other * number(1.0 / 32.0)));
     }
-    terms.iter_mut().for_each(|term| *term *= TREND_VARIANCE.sqrt());
-    terms
+    terms.into_iter().map(|term| term * number(TREND_VARIANCE.sqrt())).collect()
 }
 
 fn forwards(factor: &[Vec<f64>], mut values: Vec<f64>) -> Vec<f64> {
@@ -164,6 +188,7 @@ mod tests {
         tuning.improve(&points, &values);
         let fitted = Kriging::fit(&points, &values, &tuning).unwrap().calibrated();
         for x in [-3.3, 0.2, 1.77, 6.0] {
+            assert!((fitted.mean_of(&[x], |value| value, f64::sqrt, libm::exp) - fitted.mean_at(&[x])).abs() < 1e-6);
             assert!((fitted.mean_at(&[x]) - function(x)).abs() < 3.0 * fitted.sd_at(&[x]));
         }
         assert!(fitted.sd_at(&[0.2]) < 0.01 && fitted.sd_at(&[6.0]) > 0.1);

@@ -1,12 +1,10 @@
 //! What a method runs on. Nothing here may change a result, except by cutting it short.
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
-use super::mc::Sums;
 use crate::math::simd::Simd;
 use crate::solver::Runner;
 
@@ -28,8 +26,6 @@ pub struct Machine {
     pub watcher: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     /// `None` where no command may run.
     pub runner: Option<Arc<Runner>>,
-    /// For each row still to come, the sums that shards have drawn in its place.
-    pub shards: Option<Mutex<VecDeque<Vec<Sums>>>>,
 }
 
 impl Machine {

@@ -1,120 +1,48 @@
-//! The ways to answer a question about a graph. A method sees terms and settings, never syntax or files.
+//! From a question about a graph to a result, by one route: reduce, estimate, verify, explain. See `route.rs`.
+//!
+//! A method sees terms and settings, never syntax or files. No file here imports one that imports it in turn.
 
-mod certain;
-mod directional;
-mod estimator;
-pub mod external;
-pub mod form;
-pub mod fosm;
-mod importance;
+mod engine;
+mod estimate;
+mod explain;
+mod found;
+mod geometry;
 mod machine;
-pub mod mc;
 mod names;
 mod outcome;
 mod planned;
-pub mod rare;
+mod policy;
+mod question;
 pub mod ratio;
-mod sampler;
-mod sobol;
-mod standard;
-mod subset;
+mod reduce;
+pub mod route;
+mod sampling;
+mod select;
+mod source;
 mod summary;
-mod systems;
-mod trail;
-pub mod tree;
+mod trust;
 mod undefined;
-pub mod update;
+mod verify;
+mod warning;
 
-pub use form::Starts;
-pub use importance::systematic;
+pub use engine::auto::given_failure;
+pub use engine::form::Starts;
+pub use engine::mc;
+pub use engine::solver::Calls;
+pub use estimate::{Engine, Error, Estimate, Evidence, EvidenceKind, Look, Scatter};
+pub use explain::{CollapseReport, CutSet, EventImportance, ModeReport, PointReport, SystemReport};
 pub use machine::{Machine, Progress};
 pub use names::Names;
-pub use outcome::{Outcome, PointReport, Status, Verdict, Warning, greatest_pf};
-pub use planned::{CostAt, Evidence, Inspected, Inspection, Optimum, Probability, Schedule};
-pub use sampler::Sampler;
-pub use summary::{Description, Summary};
-pub use systems::{CollapseReport, CutSet, EventImportance, ModeReport, SystemReport};
-pub use trail::Look;
+pub use outcome::Outcome;
+pub use planned::{CostAt, Inspected, Inspection, Optimum, Probability, Schedule};
+pub use policy::ROUGH_COV;
+pub use question::{Question, Settings};
+pub use reduce::observations::posterior_draws;
+pub use sampling::importance::systematic;
+pub use sampling::sampler::Sampler;
+pub use source::{Parts, Refusal, Subject};
+pub use summary::{Description, Outputs, Summary};
+pub use trust::{Status, Trust, Verdict, greatest_pf};
 pub use undefined::Undefined;
-
-use crate::graph::Term;
-use crate::law::Variable;
-use crate::syntax::{Method, OnUndefined, Target};
-
-const DEFAULT_COV: f64 = 0.02;
-/// Under `auto`, a trial of `solve` takes at most this many plain samples.
-const PLAIN_TRIAL: u64 = 3_000_000;
-
-/// How likely an event is, and how some quantities are distributed.
-#[derive(Default)]
-pub struct Question<'g> {
-    /// The events that have been observed.
-    pub given: Vec<Term<'g>>,
-    pub failure: Option<Term<'g>>,
-    /// The event's probability given the variables, where plain sampling is to average that.
-    pub chance: Option<Term<'g>>,
-    pub outputs: Vec<(String, Term<'g>)>,
-    pub variables: Vec<Variable<'g>>,
-    /// The handles of the scalar parameters, where they have any.
-    pub parameters: Vec<(String, Term<'g>)>,
-    pub names: Names<'g>,
-}
-
-/// How well a question is to be answered.
-#[derive(Clone)]
-pub struct Settings {
-    pub method: Method,
-    /// False where only pf is wanted, without sensitivities and second opinions.
-    pub is_detailed: bool,
-    pub seed: u64,
-    pub samples: Option<u64>,
-    pub cov: Option<f64>,
-    pub max_samples: Option<u64>,
-    pub max_calls: Option<u64>,
-    pub quantiles: Vec<f64>,
-    pub target: Option<Target>,
-    pub on_undefined: Option<OnUndefined>,
-}
-
-impl<'g> Question<'g> {
-    /// What plain sampling takes the mean of.
-    pub fn tallied(&self) -> Option<Term<'g>> {
-        self.chance.or(self.failure)
-    }
-
-    /// The event, then the outputs.
-    pub fn terms(&self) -> Vec<Term<'g>> {
-        self.failure.into_iter().chain(self.outputs.iter().map(|output| output.1)).collect()
-    }
-}
-
-impl Settings {
-    /// For many trials of a parameter around a target. Plain sampling draws the same samples in each, and enough for the
-    /// target.
-    pub fn for_trials(&self, pf: f64) -> Self {
-        let needed = self.wanted_cov().map(|cov| mc::samples_for(pf, cov)).into_iter().chain(self.samples).min();
-        let most = match self.method {
-            Method::Mc => self.samples.or(self.max_samples).unwrap_or(mc::MOST_SAMPLES),
-            Method::Auto => self.samples.unwrap_or(PLAIN_TRIAL.min(self.max_samples.unwrap_or(u64::MAX))),
-            _ => 0,
-        };
-        let is_fixed = needed <= Some(most);
-        let (samples, cov) = if is_fixed { (needed, None) } else { (self.samples, self.cov) };
-        Self { is_detailed: false, target: None, samples, cov, ..self.clone() }
-    }
-
-    /// The event with its undefined cases read as the analysis says.
-    pub fn judged<'g>(&self, event: Term<'g>) -> Term<'g> {
-        self.on_undefined.map_or(event, |reading| event.or_else(f64::from(reading == OnUndefined::Fail)))
-    }
-
-    /// Whether plain sampling may hand a rare event over to other methods.
-    pub fn is_free_to_choose(&self) -> bool {
-        self.method == Method::Auto && self.samples.is_none()
-    }
-
-    /// `None` where only the number of samples is set.
-    fn wanted_cov(&self) -> Option<f64> {
-        self.cov.or(self.samples.is_none().then_some(DEFAULT_COV))
-    }
-}
+pub use verify::Stakes;
+pub use warning::{Concern, Notes, Warning};

@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::standard::name_of;
 use crate::graph::{Op, Term};
 use crate::math::digits::short;
 
 const SHOWN_VARIABLES: usize = 3;
 
 /// The name under which the model defines each random term.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names<'g>(pub FxHashMap<Term<'g>, String>);
 
 impl<'g> Names<'g> {
@@ -43,7 +42,7 @@ impl<'g> Names<'g> {
 
     fn of_number(&self, number: Term<'g>) -> String {
         let unnamed = || {
-            let mut variables: Vec<_> = Term::inputs(&[number]).into_iter().filter_map(name_of).collect();
+            let mut variables: Vec<_> = Term::inputs(&[number]).into_iter().filter_map(Term::noise_name).collect();
             if variables.len() > SHOWN_VARIABLES {
                 variables.splice(SHOWN_VARIABLES.., ["…".into()]);
             }

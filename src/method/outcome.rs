@@ -1,11 +1,17 @@
-//! A method's answer, in the shape of the JSON result.
+//! The result as users see it, in the shape of its JSON. It is built once, at the end of the route.
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{Description, Evidence, Look, Optimum, Schedule, SystemReport};
-use crate::math::digits::grouped;
-use crate::math::normal::{normal_cdf, normal_quantile};
+use super::engine::form::sorm::SecondOrder;
+use super::engine::solver::Calls;
+use super::estimate::{Engine, Evidence, Look};
+use super::explain::{ByMoments, Explanation, PointReport, SystemReport};
+use super::planned::{Optimum, Schedule};
+use super::summary::{Description, Outputs};
+use super::trust::{Status, Verdict};
+use super::verify::{Judgement, Verified};
+use super::warning::{Concern, Warning};
 use crate::syntax::{Method, Target};
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -17,7 +23,7 @@ pub struct Outcome {
     /// The run was interrupted.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
-    pub method: &'static str,
+    pub method: Engine,
     pub seed: u64,
     pub evaluations: u64,
     /// Of outside solvers, whether they came from the cache or not.
@@ -26,9 +32,6 @@ pub struct Outcome {
     /// Those of the evaluations that are plain samples behind the figures.
     #[serde(skip)]
     pub samples: u64,
-    /// Plain sampling has left pf to other methods.
-    #[serde(skip)]
-    pub is_open: bool,
     /// How pf settled.
     #[serde(skip)]
     pub trail: Vec<Look>,
@@ -50,7 +53,7 @@ pub struct Outcome {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub target: Option<Target>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub verdict: Option<Verdict>,
+    pub verdict: Option<Judgement>,
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub solution: IndexMap<String, f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -79,151 +82,62 @@ pub struct Outcome {
     pub sweep: Vec<Outcome>,
 }
 
-/// A design point, with each column by variable.
-#[derive(Clone, Debug, Serialize)]
-pub struct PointReport {
-    pub beta: f64,
-    /// Of pf.
-    pub share: f64,
-    pub x: IndexMap<String, f64>,
-    pub u: IndexMap<String, f64>,
-    pub alpha: IndexMap<String, f64>,
-    pub importance: IndexMap<String, f64>,
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub characteristic: IndexMap<String, f64>,
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
-    pub partial_factors: IndexMap<String, f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub curvatures: Option<Vec<f64>>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct SecondOrder {
-    pub breitung: Option<f64>,
-    pub hohenbichler: Option<f64>,
-    pub tvedt: Option<f64>,
-}
-
-/// dβ by a variable's mean, and by its standard deviation.
-#[derive(Clone, Debug, Serialize)]
-pub struct ByMoments {
-    pub mean: f64,
-    pub sd: f64,
-}
-
-/// Whether an answer can be used, from the best to the worst.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// The answer can be used.
-    #[default]
-    Ok,
-    /// No sample and no search found a failure.
-    NoFailureFound,
-    /// The wanted precision was not reached, or a check has failed.
-    NotConverged,
-    /// Too many samples give NaN.
-    Undefined,
-}
-
-/// How an answer compares with its target, from the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Verdict {
-    /// The structure is reliable enough.
-    Met,
-    /// The answer is too uncertain to tell.
-    Undecided,
-    /// The structure is not reliable enough.
-    Missed,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Warning {
-    pub code: &'static str,
-    pub message: String,
-}
-
 impl Outcome {
-    pub fn new(method: Method, seed: u64) -> Self {
-        Self { method: method.name(), seed, ..Self::default() }
-    }
-
-    pub fn set_pf(&mut self, pf: f64) {
-        self.pf = Some(pf);
-        self.beta = Some(0.0 - normal_quantile(pf));
-    }
-
-    pub fn set_exact_pf(&mut self, pf: f64) {
-        self.set_pf(pf);
-        self.ci95 = Some([pf, pf]);
-    }
-
-    /// Takes back the figures that a bad status has discredited.
-    pub fn withdraw(&mut self) {
-        (self.pf, self.beta, self.cov) = (None, None, None);
-        self.system = SystemReport::default();
-        self.sensitivity.clear();
-        self.moment_sensitivity.clear();
-    }
-
-    /// A warning says that pf may be far from what is stated, so it can decide no target.
-    pub fn is_doubted(&self) -> bool {
-        self.warnings
-            .iter()
-            .any(|warning| matches!(warning.code, "nonlinear" | "cut_off" | "pole" | "unconfirmed" | "uneven_weights"))
-    }
-
-    /// By the interval where there is one, and otherwise by beta.
-    pub fn judge(&mut self, target: Option<Target>) {
-        let Some(target) = target else { return };
-        let is_usable = self.status != Status::Undefined && !self.partial && !self.is_doubted();
-        let verdict = match (
-            self.ci95.filter(|_| is_usable),
-            self.beta.filter(|_| is_usable && self.status == Status::Ok),
+    pub(super) fn new(
+        verified: Verified,
+        explanation: Explanation,
+        outputs: Outputs,
+        calls: Option<&Calls>,
+        target: Option<Target>,
+        seed: u64,
+    ) -> Self {
+        let (estimate, verdict) = verified.into_parts();
+        let (ci95, cov, mut notes) = (estimate.ci95(), estimate.cov(), estimate.notes);
+        notes.append(explanation.notes);
+        notes.append(outputs.notes);
+        notes.extend(calls.and_then(Calls::failures));
+        // Beside a solver's calls, the evaluations of its surrogate are not worth counting.
+        let solved = calls.filter(|_| estimate.engine != Engine::Named(Method::Mc)).map(Calls::count);
+        let mut outcome = Self {
+            method: estimate.engine,
+            seed,
+            evaluations: solved.unwrap_or(estimate.evaluations) + outputs.evaluations,
+            calls: calls.map(Calls::count),
+            samples: estimate.samples,
+            trail: estimate.trail,
+            max_samples: estimate.max_samples,
+            steps: notes.steps,
+            pf: estimate.pf,
+            beta: estimate.beta,
+            ci95,
+            cov,
+            failures: estimate.failures,
+            evidence: estimate.evidence,
             target,
-        ) {
-            (Some(interval), ..) => Verdict::of(interval, target),
-            (None, Some(beta), Target::Beta(least)) if beta >= least - 1e-9 => Verdict::Met,
-            (None, Some(beta), _) => Verdict::of([normal_cdf(-beta); 2], target),
-            (None, None, _) => Verdict::Undecided,
+            verdict,
+            design_points: explanation.design_points,
+            sorm: explanation.sorm,
+            system: explanation.system,
+            importance: explanation.importance,
+            sensitivity: explanation.sensitivity,
+            moment_sensitivity: explanation.moment_sensitivity,
+            outputs: outputs.described,
+            ..Self::default()
         };
-        if verdict == Verdict::Undecided && is_usable && self.ci95.is_some() {
-            self.warn(
-                "undecided",
-                format!("after {} samples the target still lies inside the interval of pf", grouped(self.evaluations)),
-            );
-        }
-        (self.target, self.verdict) = (Some(target), Some(verdict));
+        outcome.extend(notes.warnings);
+        outcome
     }
 
-    /// Takes over the outputs that were sampled apart.
-    pub fn add_outputs(&mut self, sampled: Outcome) {
-        self.status = self.status.max(sampled.status);
-        self.partial |= sampled.partial;
-        self.evaluations += sampled.evaluations;
-        self.warnings.extend(sampled.warnings);
-        self.outputs = sampled.outputs;
+    /// A search for a parameter that has found none. The warnings say why.
+    pub fn unanswered(method: Engine, seed: u64, target: Option<Target>, warnings: Vec<Warning>) -> Self {
+        let mut outcome =
+            Self { method, seed, target, verdict: target.map(|_| Judgement::UNDECIDED), ..Self::default() };
+        outcome.extend(warnings);
+        outcome
     }
 
-    pub fn warn(&mut self, code: &'static str, message: impl Into<String>) {
-        self.warnings.push(Warning { code, message: message.into() });
-    }
-
-    /// Every status but `ok` comes with its reason.
-    pub fn distrust(&mut self, status: Status, code: &'static str, message: impl Into<String>) {
-        self.status = self.status.max(status);
-        self.warn(code, message);
-    }
-
-    pub fn mark_interrupted(&mut self) {
-        self.partial = true;
-        self.distrust(
-            Status::NotConverged,
-            "interrupted",
-            "the run was interrupted or ran out of time, so this result is partial",
-        );
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.verdict.map(Judgement::verdict)
     }
 
     /// Each variable's importance: among the failing samples, or else at the likeliest design point.
@@ -238,20 +152,15 @@ impl Outcome {
     }
 }
 
-impl Verdict {
-    /// Decided only where the whole interval lies on one side of the target.
-    pub fn of([low, high]: [f64; 2], target: Target) -> Self {
-        match greatest_pf(target) {
-            limit if high <= limit => Verdict::Met,
-            limit if low > limit => Verdict::Missed,
-            _ => Verdict::Undecided,
+/// Each warning takes its toll on the status and on the verdict. So no result is both met and untrustworthy.
+impl Extend<Warning> for Outcome {
+    fn extend<I: IntoIterator<Item = Warning>>(&mut self, warnings: I) {
+        for warning in warnings {
+            let trust = warning.concern.trust();
+            self.status = self.status.max(trust.status());
+            self.verdict = self.verdict.map(|verdict| verdict.given(trust));
+            self.partial |= warning.concern == Concern::Interrupted;
+            self.warnings.push(warning);
         }
-    }
-}
-
-pub fn greatest_pf(target: Target) -> f64 {
-    match target {
-        Target::Pf(pf) => pf,
-        Target::Beta(beta) => normal_cdf(-beta),
     }
 }

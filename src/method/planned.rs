@@ -1,28 +1,7 @@
-//! The parts of a result that updating and planning add.
+//! The parts of a result that inspection plans and least costs add.
 
 use indexmap::IndexMap;
 use serde::Serialize;
-
-/// How likely the observations were, before they were made.
-#[derive(Clone, Debug, Serialize)]
-pub struct Evidence {
-    /// `probability`, or `density` where there are continuous readings.
-    pub kind: &'static str,
-    /// `None` where it is too small or too large for a float.
-    pub likelihood: Option<f64>,
-    pub ln_likelihood: f64,
-    pub cov: Option<f64>,
-    pub effective_samples: Option<u64>,
-}
-
-impl Evidence {
-    pub fn of(ln_likelihood: f64, is_density: bool) -> Self {
-        let (kind, ln_likelihood) =
-            if is_density { ("density", ln_likelihood) } else { ("probability", ln_likelihood.min(0.0)) };
-        let likelihood = Some(libm::exp(ln_likelihood)).filter(|likelihood| likelihood.is_normal());
-        Self { kind, likelihood, ln_likelihood, cov: None, effective_samples: None }
-    }
-}
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Schedule {

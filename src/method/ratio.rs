@@ -3,7 +3,7 @@
 //! Points are drawn where either event holds, and both are judged at each. Only a point at which they differ adds to the
 //! error, so a small change is measured to a small part of itself.
 
-use super::rare::{Batch, given_failure};
+use super::engine::auto::{Batch, given_failure};
 use super::{Machine, Settings};
 use crate::graph::Term;
 use crate::law::Variable;

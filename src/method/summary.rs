@@ -1,9 +1,9 @@
-//! What the samples say about one output.
+//! What the samples say about the outputs.
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::Outcome;
+use super::warning::{Concern, Notes};
 use crate::math::digits::{grouped, plain};
 use crate::math::moments::Moments;
 use crate::math::sketch::Ranks;
@@ -13,6 +13,14 @@ const HISTOGRAM_BINS: usize = 40;
 const HISTOGRAM_TAIL: f64 = 0.001;
 /// If one sample holds more of the variance than this, the next run will show another variance.
 const DOMINANT_SHARE: f64 = 0.1;
+
+#[derive(Default)]
+pub struct Outputs {
+    pub described: IndexMap<String, Description>,
+    pub notes: Notes,
+    /// Those that the estimate of pf does not count already.
+    pub evaluations: u64,
+}
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
@@ -36,6 +44,9 @@ pub struct Summary {
     pub quantiles: IndexMap<String, Quantile>,
     #[serde(skip)]
     pub count: u64,
+    /// Where the moments take in rare failures: the standard errors of the mean and of the standard deviation.
+    #[serde(skip)]
+    pub errors: Option<[f64; 2]>,
     #[serde(skip)]
     pub histogram: Histogram,
 }
@@ -74,27 +85,35 @@ impl Summary {
             median: quantile(0.5),
             quantiles: probabilities.iter().map(|&p| (p.to_string(), quantile(p))).collect(),
             count,
+            errors: None,
             histogram: Histogram::of(ranks),
         }
     }
 
     /// Warns of the figures that the samples do not support.
-    pub fn caution(&self, name: &str, probabilities: &[f64], outcome: &mut Outcome) {
-        let unresolved: Vec<_> =
-            probabilities.iter().filter(|&&p| !is_resolved(p, self.count)).map(|&p| plain(p)).collect();
+    pub fn caution(&self, name: &str, notes: &mut Notes) {
+        let probabilities = self.quantiles.keys().filter_map(|probability| probability.parse().ok());
+        let unresolved: Vec<_> = probabilities.filter(|&p| !is_resolved(p, self.count)).map(plain).collect();
         if self.count > 0 && !unresolved.is_empty() {
             let (count, list) = (grouped(self.count), unresolved.join(", "));
-            outcome
-                .warn("too_few_samples", format!("{count} samples of `{name}` do not reach its quantiles at {list}"));
+            notes.warn(
+                Concern::TooFewSamples,
+                format!("{count} samples of `{name}` do not reach its quantiles at {list}"),
+            );
         }
         let farthest = (self.max - self.mean).max(self.mean - self.min) / self.sd;
+        let is_dominated = match self.errors {
+            Some([_, of_sd]) => of_sd > DOMINANT_SHARE * self.sd,
+            None => self.count >= 1000 && farthest * farthest > DOMINANT_SHARE * self.count as f64,
+        };
         if self.min.is_infinite() || self.max.is_infinite() {
-            outcome.warn(
-                "infinite_output",
-                format!("`{name}` is infinite in some samples, so only its quantiles are of use"),
+            let message = format!("`{name}` is infinite in some samples, so only its quantiles are of use");
+            notes.warn(Concern::InfiniteOutput, message);
+        } else if is_dominated {
+            let message = format!(
+                "a few samples dominate the moments of `{name}`, which are therefore uncertain; its quantiles are not affected"
             );
-        } else if self.count >= 1000 && farthest * farthest > DOMINANT_SHARE * self.count as f64 {
-            outcome.warn("heavy_tail", format!("a few samples dominate the moments of `{name}`, which are therefore uncertain; its quantiles are not affected"));
+            notes.warn(Concern::HeavyTail, message);
         }
     }
 }

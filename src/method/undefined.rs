@@ -1,7 +1,10 @@
-//! Says where a NaN came from.
+//! Says where a NaN came from, and weighs how much it matters.
 
 use std::fmt;
 
+use super::estimate::{Error, Estimate, Scatter};
+use super::policy::TOLERATED_UNDEFINED;
+use super::warning::{Concern, Warning};
 use crate::graph::{Graph, Loop, LoopKind, Op, Point, Procedure, Term};
 use crate::law::Variable;
 use crate::math::batch::{Domain, Fault};
@@ -9,6 +12,8 @@ use crate::math::digits::short;
 use crate::model::CHANCE;
 
 const SHOWN_VARIABLES: usize = 8;
+/// A share below this part of pf changes no digit that is shown.
+const UNMENTIONED: f64 = 1e-6;
 
 /// The first operation that gave NaN at some point.
 pub struct Undefined {
@@ -131,5 +136,32 @@ impl fmt::Display for Undefined {
             0 => Ok(()),
             more => write!(f, " and {more} more"),
         }
+    }
+}
+
+/// How likely it is that the event has no value, as samples show it.
+pub struct UndefinedShare {
+    pub probability: f64,
+    pub cov: f64,
+    pub source: Undefined,
+}
+
+impl UndefinedShare {
+    /// A small share widens the interval to cover both readings. A greater one spoils the estimate.
+    pub fn weigh_against(&self, mut estimate: Estimate) -> Estimate {
+        let (pf, Self { probability, cov, source }) = (estimate.pf.unwrap_or(0.0), self);
+        if *probability <= UNMENTIONED * pf {
+            return estimate;
+        }
+        if let Some([low, high]) = estimate.ci95() {
+            let ci95 = [low, (high + probability * (1.0 + 2.0 * cov.min(1.0))).min(1.0)];
+            estimate.error = Error::Sampled(Scatter { ci95, cov: estimate.cov() });
+        }
+        let (concern, consequence) = match *probability < TOLERATED_UNDEFINED * pf {
+            true => (Concern::FewUndefined, "the interval covers both readings"),
+            false => (Concern::Undefined, "mend the model, or set `on_undefined` to \"fail\" or \"safe\""),
+        };
+        let found = format!("the event is undefined with a probability of about {}", short(*probability, 2));
+        estimate.with(Warning::new(concern, format!("{found}; in one such sample, {source}; {consequence}")))
     }
 }

@@ -21,7 +21,7 @@ pub struct Files {
 
 /// A file or a folder.
 #[derive(Clone, Default)]
-pub struct Place {
+pub struct Location {
     pub path: PathBuf,
     /// Seen from the model's folder or from the search path, and so the same on every machine.
     pub name: PathBuf,
@@ -43,13 +43,13 @@ pub struct FileRead {
 
 impl Files {
     /// A model file that another one names: beside that, or else in the first folder of the search path that has it.
-    pub fn find(&self, folder: &Place, written: &str) -> Result<Place, Problem> {
+    pub fn find(&self, folder: &Location, written: &str) -> Result<Location, Problem> {
         let beside = folder.join(written);
         let is_anchored = !matches!(Path::new(&slashed(written)).components().next(), Some(Component::Normal(_)));
         if is_anchored || self.exists(&beside.path) {
             return Ok(beside);
         }
-        let in_folder = |path: &PathBuf| Place { path: path.clone(), name: PathBuf::new() }.join(written);
+        let in_folder = |path: &PathBuf| Location { path: path.clone(), name: PathBuf::new() }.join(written);
         self.search_path.iter().map(in_folder).find(|place| self.exists(&place.path)).ok_or_else(|| {
             let folders: Vec<_> = self.search_path.iter().map(|path| path.display().to_string()).collect();
             let on_disk =
@@ -85,14 +85,14 @@ impl Files {
         used.map(|folder| seen_from_home(folder).unwrap_or_else(|| folder.display().to_string())).collect()
     }
 
-    pub fn model(&self, place: &Place) -> Result<Text, DataError> {
+    pub fn model(&self, place: &Location) -> Result<Text, DataError> {
         let bytes = self.bytes(place, limits::MODEL_BYTES)?;
         let text = decode(&bytes)?;
         self.record_file(place, text.content.as_bytes(), &bytes, false);
         Ok(text)
     }
 
-    pub fn tables(&self, place: &Place) -> Result<Book, DataError> {
+    pub fn tables(&self, place: &Location) -> Result<Book, DataError> {
         let bytes = self.bytes(place, TABLE_BYTES)?;
         let text = (!Book::is_workbook(&bytes)).then(|| decode(&bytes)).transpose()?;
         self.record_file(place, text.as_ref().map_or(&bytes, |text| text.content.as_bytes()), &bytes, true);
@@ -100,7 +100,7 @@ impl Files {
     }
 
     /// A file of an outside solver.
-    pub fn attachment(&self, place: &Place) -> Result<Vec<u8>, DataError> {
+    pub fn attachment(&self, place: &Location) -> Result<Vec<u8>, DataError> {
         let bytes = self.bytes(place, TABLE_BYTES)?;
         self.record_file(place, &bytes, &bytes, true);
         Ok(bytes)
@@ -110,7 +110,7 @@ impl Files {
         self.exists(path) && (self.bundle.is_some() || !path.is_dir())
     }
 
-    fn bytes(&self, place: &Place, max_bytes: u64) -> Result<Vec<u8>, DataError> {
+    fn bytes(&self, place: &Location, max_bytes: u64) -> Result<Vec<u8>, DataError> {
         if let Some(bundle) = &self.bundle {
             return bundle
                 .get(&without_dots(&place.path))
@@ -123,7 +123,7 @@ impl Files {
         }
     }
 
-    fn record_file(&self, place: &Place, content: &[u8], saved: &[u8], is_table: bool) {
+    fn record_file(&self, place: &Location, content: &[u8], saved: &[u8], is_table: bool) {
         let (name, path) = (slashed(&place.name.to_string_lossy()), Some(place.path.clone()));
         self.record(FileRead { name, sha256: sha256(content), sha256_as_saved: sha256(saved), is_table, path });
     }
@@ -173,7 +173,7 @@ impl Files {
     }
 }
 
-impl Place {
+impl Location {
     pub fn of_root(path: &Path) -> Self {
         Self { path: path.to_owned(), name: path.file_name().unwrap_or_default().into() }
     }

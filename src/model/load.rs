@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::files::Place;
+use super::files::Location;
 use super::scope::{EntryId, Scope, ScopeId};
 use super::{Model, limits, standard};
 use crate::data::without_dots;
@@ -26,13 +26,13 @@ pub struct Loader {
 struct File {
     /// The same by whichever path the file is reached.
     identity: PathBuf,
-    place: Place,
+    place: Location,
     built_in: Option<&'static str>,
 }
 
 impl Loader {
     pub fn root_file(&mut self, path: &Path) {
-        let file = File::on_disk(Place::of_root(path));
+        let file = File::on_disk(Location::of_root(path));
         match self.text_of(&file) {
             Ok(text) => self.root(file, &text),
             Err(problem) => {
@@ -43,7 +43,7 @@ impl Loader {
     }
 
     pub fn root_text(&mut self, name: &str, text: &str) {
-        let place = Place::of_root(Path::new(name));
+        let place = Location::of_root(Path::new(name));
         self.model.files.record_text(&place.name.to_string_lossy(), text);
         self.root(File { identity: PathBuf::new(), place, built_in: None }, text);
     }
@@ -123,7 +123,11 @@ impl Loader {
                 let problem = Problem::new(format!("the standard library has no `{path}`"));
                 problem.help(format!("it holds {}", names.join(", "))).suggest(path, names)
             })?;
-            File { identity: name.into(), place: Place { path: name.into(), name: name.into() }, built_in: Some(text) }
+            File {
+                identity: name.into(),
+                place: Location { path: name.into(), name: name.into() },
+                built_in: Some(text),
+            }
         } else {
             File::on_disk(self.model.files.find(&self.model.scopes[from].folder, path)?)
         };
@@ -156,7 +160,7 @@ impl Loader {
 }
 
 impl File {
-    fn on_disk(place: Place) -> Self {
+    fn on_disk(place: Location) -> Self {
         Self {
             identity: place.path.canonicalize().unwrap_or_else(|_| without_dots(&place.path)),
             place,

@@ -15,7 +15,7 @@ use std::path::Path;
 
 pub use files::{FileRead, Files};
 pub use gates::Branch;
-pub use lower::{CHANCE, CONSTANTS, FUNCTIONS, Lowering, Needed, Setting, Space};
+pub use lower::{CHANCE, CONSTANTS, FUNCTIONS, Lowering, Mapping, Needed, Setting};
 pub use outline::{Item, ItemKind};
 pub use scope::{Entry, EntryId, Namespace};
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Model;
-use super::files::Place;
+use super::files::Location;
 use crate::syntax::{Definition, Label, Name, Role};
 
 pub type EntryId = usize;
@@ -35,7 +35,7 @@ pub enum Namespace {
 pub struct Scope {
     pub names: [FxHashMap<String, EntryId>; 2],
     /// Where its paths start.
-    pub folder: Place,
+    pub folder: Location,
     pub is_standard: bool,
     /// The file that extends this one, which may supply names that this one lacks.
     pub extended_by: Option<ScopeId>,

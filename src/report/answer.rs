@@ -47,7 +47,7 @@ impl<'r> Answer<'r> {
 
     /// Whether the target is met. A sweep has the worst of its rows.
     pub fn verdict(&self) -> Option<Verdict> {
-        self.outcome.verdict
+        self.outcome.verdict()
     }
 
     /// The logarithm of the probability or density of what is `given`.
@@ -82,7 +82,7 @@ impl<'r> Answer<'r> {
 
     /// The code and the message of each warning. The rows of a sweep have their own.
     pub fn warnings(&self) -> impl Iterator<Item = (&'r str, &'r str)> + use<'r> {
-        self.outcome.warnings.iter().map(|warning| (warning.code, warning.message.as_str()))
+        self.outcome.warnings.iter().map(|warning| (warning.concern.code(), warning.message.as_str()))
     }
 
     /// The rows of a sweep, or else this answer alone.

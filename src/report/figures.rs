@@ -5,14 +5,12 @@
 
 use crate::math::digits::{decimals, plain, refined, significant, supported};
 use crate::math::normal::normal_quantile;
-use crate::method::{Outcome, Status, Summary, Verdict, greatest_pf};
-use crate::syntax::Target;
+use crate::method::{Concern, Engine, Outcome, Status, Summary, Verdict};
+use crate::syntax::{Method, Target};
 
 pub const MISSING: &str = "–";
 /// A share this near to 0 or 1 differs from it by the rounding of floats alone.
 const SHARE_NOISE: f64 = 1e-12;
-/// Without sampling, `solve` comes nearer than this to the target's beta, unless beta jumps.
-const SMOOTH_SURPLUS: f64 = 1e-4;
 
 pub fn pf(outcome: &Outcome) -> String {
     match (outcome.pf, outcome.ci95) {
@@ -63,7 +61,7 @@ pub fn judged_beta(outcome: &Outcome, beta: f64, rounded: String) -> String {
 
 /// The verdict `met` forgives a search its tolerance, and then the figure may be rounded onto the target.
 fn fits_verdict(outcome: &Outcome, shown_meets: bool, value_meets: bool) -> bool {
-    shown_meets == value_meets || (shown_meets && outcome.verdict == Some(Verdict::Met))
+    shown_meets == value_meets || (shown_meets && outcome.verdict() == Some(Verdict::Met))
 }
 
 /// A probability that has no interval.
@@ -102,36 +100,30 @@ pub fn solution(outcome: &Outcome, name: &str) -> Option<String> {
     let value = *outcome.solution.get(name)?;
     let rounded =
         outcome.solution_ci95.map_or(significant(value, digits), |[low, high]| supported(value, (high - low) / 4.0));
+    let is_on_jump = outcome.warnings.iter().any(|warning| warning.concern == Concern::SolutionOnJump);
     Some(match outcome.optimum {
         // `ceil` and `floor` jump at whole numbers, and a least cost often lies just beside one.
         Some(_) => refined(value, rounded, |shown| shown == value || shown != value.round()),
         // The search ends right beside the jump, so any other number may lie across it.
-        None if is_on_jump(outcome) => refined(value, rounded, |shown| shown == value),
+        None if is_on_jump => refined(value, rounded, |shown| shown == value),
         None => rounded,
     })
 }
 
-/// A jump that lands only a little above the target has no warning, yet its other side may miss by far.
-fn is_on_jump(solved: &Outcome) -> bool {
-    let surplus = solved.beta.zip(solved.target).map(|(beta, target)| beta + normal_quantile(greatest_pf(target)));
-    solved.warnings.iter().any(|warning| warning.code == "solution_on_jump")
-        || (solved.cov.is_none() && surplus > Some(SMOOTH_SURPLUS))
-}
-
 pub fn method(outcome: &Outcome) -> &'static str {
     match outcome.method {
-        "mc" => "Monte Carlo",
-        "fosm" => "FOSM",
-        "form" => "FORM",
-        "sorm" => "SORM",
-        "sobol" => "Sobol's sequence",
-        "importance" => "importance sampling",
-        "directional" => "directional simulation",
-        "subset" => "subset simulation",
-        "tree" => "fault tree with sampled limit states",
-        "surrogate" => "adaptive surrogate",
-        "minimise" => "least cost",
-        other => other,
+        Engine::Named(Method::Mc) => "Monte Carlo",
+        Engine::Named(Method::Fosm) => "FOSM",
+        Engine::Named(Method::Form) => "FORM",
+        Engine::Named(Method::Sorm) => "SORM",
+        Engine::Named(Method::Sobol) => "Sobol's sequence",
+        Engine::Named(Method::Importance) => "importance sampling",
+        Engine::Named(Method::Directional) => "directional simulation",
+        Engine::Named(Method::Subset) => "subset simulation",
+        Engine::Named(other) => other.name(),
+        Engine::Tree => "fault tree with sampled limit states",
+        Engine::Surrogate => "adaptive surrogate",
+        Engine::Minimise => "least cost",
     }
 }
 
@@ -173,9 +165,10 @@ pub fn status(status: Status) -> &'static str {
 pub fn moments(summary: &Summary) -> [String; 4] {
     let error = |variance: f64| (variance / summary.count as f64).sqrt();
     let kurtosis = summary.excess_kurtosis + 3.0;
+    let [of_mean, of_sd] = summary.errors.unwrap_or([1.0, (kurtosis - 1.0) / 4.0].map(|part| summary.sd * error(part)));
     [
-        estimate(summary.mean, summary.sd * error(1.0)),
-        estimate(summary.sd, summary.sd * error((kurtosis - 1.0) / 4.0)),
+        estimate(summary.mean, of_mean),
+        estimate(summary.sd, of_sd),
         // These two errors are exact for a normal law, and grow with the kurtosis as a rule of thumb.
         estimate(summary.skewness, error(6.0) * (kurtosis / 3.0).max(1.0).powi(2)),
         estimate(summary.excess_kurtosis, error(24.0) * (kurtosis / 3.0).max(1.0).powi(3)),

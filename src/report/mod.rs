@@ -27,7 +27,7 @@ pub use plot::Plot;
 use crate::method::{Outcome, Status, Verdict};
 use crate::model::{FileRead, Item, Model};
 use crate::study::Plan;
-use crate::study::exhibit::Exhibit;
+use crate::study::plot_data::PlotData;
 use crate::syntax::{Analysis, ExprKind, Label, Sources};
 
 /// The version of the JSON result's layout.
@@ -92,7 +92,7 @@ struct Section {
     /// The observations, and what is planned, each under its key.
     statements: Vec<[String; 2]>,
     #[serde(skip)]
-    exhibit: Option<Exhibit>,
+    plot_data: Option<PlotData>,
 }
 
 impl Report {
@@ -116,7 +116,7 @@ impl Report {
         }
     }
 
-    pub(crate) fn add(&mut self, plan: &Plan, sources: &Sources, outcome: Outcome, exhibit: Option<Exhibit>) {
+    pub(crate) fn add(&mut self, plan: &Plan, sources: &Sources, outcome: Outcome, plot_data: Option<PlotData>) {
         let mut used = plan.used_entries();
         used.sort_unstable();
         let mut inputs = IndexMap::new();
@@ -147,7 +147,7 @@ impl Report {
         let detection = inspect.iter().map(|inspect| ("detection", &inspect.detection));
         let statements = given.iter().map(|event| ("given", event)).chain(detection).chain(planned);
         let statements = statements.map(|(key, expr)| [key, sources.text_at(expr.span)].map(String::from)).collect();
-        self.analyses.insert(name.value.clone(), Section { outcome, inputs, failure, statements, exhibit });
+        self.analyses.insert(name.value.clone(), Section { outcome, inputs, failure, statements, plot_data });
     }
 
     /// After the run, which may have read further tables.
@@ -233,7 +233,7 @@ impl Report {
 
 impl Assessment {
     fn of(outcome: &Outcome) -> Self {
-        match (outcome.status, outcome.verdict) {
+        match (outcome.status, outcome.verdict()) {
             (Status::Ok, None | Some(Verdict::Met)) => Self::Accepted,
             (Status::Ok, Some(Verdict::Missed)) => Self::TargetMissed,
             _ => Self::Untrustworthy,

@@ -2,7 +2,7 @@
 
 use super::figures;
 use crate::math::digits::{grouped, refined, short, significant, supported};
-use crate::method::{Evidence, Inspection, Outcome, Probability};
+use crate::method::{Evidence, EvidenceKind, Inspection, Outcome, Probability};
 
 pub fn evidence(outcome: &Outcome) -> Option<String> {
     let Evidence { kind, likelihood, ln_likelihood, cov, .. } = outcome.evidence.as_ref()?;
@@ -10,7 +10,7 @@ pub fn evidence(outcome: &Outcome) -> Option<String> {
     Some(match likelihood {
         Some(likelihood) => {
             let rounded = supported(*likelihood, error * likelihood);
-            let is_probability = *kind == "probability";
+            let is_probability = *kind == EvidenceKind::Probability;
             format!("{kind} {}", if is_probability { figures::short_of_certain(*likelihood, rounded) } else { rounded })
         }
         None => format!("{kind} exp({})", supported(*ln_likelihood, error)),

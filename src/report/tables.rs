@@ -6,17 +6,19 @@ use super::figures::{self, MISSING};
 use super::layout::{DEFINITION_WIDTH, Listing, one_line, shortened};
 use super::{Report, Section, planning, systems};
 use crate::math::digits::{grouped, plain, short, significant};
-use crate::method::{Description, Outcome, Status, Summary};
+use crate::method::{Description, Engine, Outcome, Status, Summary};
+use crate::syntax::Method;
 
 pub fn title(name: &str, outcome: &Outcome) -> String {
     let partial = if outcome.partial { " (PARTIAL)" } else { "" };
-    let (method, is_sampled) =
-        (figures::method(outcome), !matches!(outcome.method, "fosm" | "form" | "sorm" | "minimise"));
-    if outcome.method == "exact" && outcome.evaluations == 0 {
+    let method = figures::method(outcome);
+    let is_sampled =
+        !matches!(outcome.method, Engine::Named(Method::Fosm | Method::Form | Method::Sorm) | Engine::Minimise);
+    if outcome.method == Engine::Named(Method::Exact) && outcome.evaluations == 0 {
         return format!("Analysis {}{partial}: {method}", one_line(name));
     }
     let most = outcome.rows().iter().map(|row| row.evaluations).max().unwrap_or(0);
-    let noun = if outcome.method == "mc" { "sample" } else { "evaluation" };
+    let noun = if outcome.method == Engine::Named(Method::Mc) { "sample" } else { "evaluation" };
     let work = match most {
         1 => format!("1 {noun}"),
         _ if outcome.rows().iter().any(|row| row.evaluations < most) => {
@@ -64,7 +66,7 @@ pub fn headline(report: &Report, section: &Section) -> Vec<[String; 2]> {
         row("cost", with_interval(cost, optimum.cost_ci95.map(|[low, high]| figures::range(low, high))));
     }
     planning::probabilities(outcome).for_each(|(name, line)| row(&one_line(name), line));
-    if let Some((target, verdict)) = outcome.target.zip(outcome.verdict) {
+    if let Some((target, verdict)) = outcome.target.zip(outcome.verdict()) {
         row("target", format!("{}: {}", figures::target(target), figures::verdict(verdict)));
     }
     rows
@@ -130,7 +132,7 @@ pub fn sweep(report: &Report, rows: &[Outcome]) -> Listing {
     column("95 % interval".into(), &figures::pf_interval);
     column("beta".into(), &|row| (row.pf.is_some() || row.ci95.is_some()).then(|| figures::beta(row)));
     column("evidence".into(), &planning::evidence);
-    column("target".into(), &|row| row.verdict.map(|verdict| figures::verdict(verdict).into()));
+    column("target".into(), &|row| row.verdict().map(|verdict| figures::verdict(verdict).into()));
     if rows.iter().any(|row| row.status != Status::Ok) {
         column("status".into(), &|row| Some(figures::status(row.status).into()));
     }

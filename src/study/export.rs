@@ -1,37 +1,41 @@
-//! Writes a run's samples as a table, by drawing them again.
+//! Writes a run's samples as a table, by drawing them again. Under observations they are draws of the updated distribution.
 
 use std::io::{self, Write};
 
 use crate::data::{Cell, csv_line};
 use crate::graph::{Graph, Term};
 use crate::math::simd::Simd;
-use crate::method::{Outcome, Sampler};
-use crate::model::{CHANCE, Space};
+use crate::method::Parts;
+use crate::method::{Engine, Machine, Outcome, Question, Sampler, posterior_draws};
+use crate::model::{CHANCE, Mapping};
 use crate::syntax::Method;
 
 use super::Plan;
-use super::plan::{Case, Parts};
+use super::plan::Case;
+
+/// Under observations, unless the analysis fixes `samples`.
+const UPDATED_DRAWS: u64 = 20_000;
 
 /// One line a sample: the swept values, the variables, the outputs, and 1 where it fails.
-pub fn write_samples(plan: &Plan, outcome: &Outcome, simd: Simd, out: &mut dyn Write) -> io::Result<()> {
-    if outcome.rows().iter().any(|row| row.method != Method::Mc.name()) {
+pub fn write_samples(plan: &Plan, outcome: &Outcome, machine: &Machine, out: &mut dyn Write) -> io::Result<()> {
+    if plan.analysis.inspect.is_some() {
+        return Err(io::Error::other("an inspection plan has other samples at each time"));
+    }
+    if !plan.is_updated() && outcome.rows().iter().any(|row| row.method != Engine::Named(Method::Mc)) {
         return Err(io::Error::other("only the method `mc` has plain samples"));
     }
     if super::external::solver_of(plan).is_some() {
         return Err(io::Error::other("the samples of an outside solver are in its cache"));
     }
-    if plan.is_updated() || plan.analysis.inspect.is_some() {
-        return Err(io::Error::other("samples under observations have weights, and are not plain"));
-    }
+    let mapping = if plan.is_updated() { Mapping::Standard } else { Mapping::Sampling };
     let mut header = None;
     for (row, outcome) in outcome.rows().iter().enumerate() {
         let (graph, case) = (Graph::default(), Case { row, trial: outcome.solution.values().next().copied() });
-        let question = plan
-            .question(&graph, Space::Sampling, case, Parts::Both)
-            .map_err(|_| io::Error::other("the model has errors"))?;
+        let question =
+            plan.question(&graph, mapping, case, Parts::Both).map_err(|_| io::Error::other("the model has errors"))?;
         let swept = plan.swept_values(row).map(|(name, value)| (name.to_owned(), graph.constant(value)));
-        let variables = question.variables.into_iter().map(|variable| (variable.name, variable.value));
-        let mut columns: indexmap::IndexMap<_, _> = swept.chain(variables).chain(question.outputs).collect();
+        let variables = question.variables.iter().map(|variable| (variable.name.clone(), variable.value));
+        let mut columns: indexmap::IndexMap<_, _> = swept.chain(variables).chain(question.outputs.clone()).collect();
         let flag = if columns.contains_key("failed") { "failed?" } else { "failed" };
         columns.extend(question.chance.map(|chance| (CHANCE.to_owned(), chance)));
         columns.extend(question.failure.map(|event| (flag.to_owned(), event)));
@@ -44,9 +48,25 @@ pub fn write_samples(plan: &Plan, outcome: &Outcome, simd: Simd, out: &mut dyn W
             }
             Some(_) => {}
         }
-        write_rows(&columns.into_values().collect::<Vec<_>>(), outcome, simd, out)?;
+        match plan.is_updated() {
+            true => {
+                write_updated(&Question { outputs: columns.into_iter().collect(), ..question }, plan, machine, out)?
+            }
+            false => write_rows(&columns.into_values().collect::<Vec<_>>(), outcome, machine.simd, out)?,
+        }
     }
     out.flush()
+}
+
+/// The question's outputs are the columns.
+fn write_updated(question: &Question, plan: &Plan, machine: &Machine, out: &mut dyn Write) -> io::Result<()> {
+    let wanted = plan.settings.samples.unwrap_or(UPDATED_DRAWS) as usize;
+    let columns = &posterior_draws(question, &plan.settings, wanted, machine)[..question.outputs.len()];
+    if columns[0].is_empty() {
+        return Err(io::Error::other("no sample agrees with the observations"));
+    }
+    let line = |sample: usize| csv_line(columns.iter().map(|column| Cell::Number(column[sample])));
+    (0..columns[0].len()).try_for_each(|sample| out.write_all(line(sample).as_bytes()))
 }
 
 fn write_rows(terms: &[Term], outcome: &Outcome, simd: Simd, out: &mut dyn Write) -> io::Result<()> {

@@ -1,10 +1,8 @@
 //! Analyses that need an outside solver.
 
-use super::plan::{Case, Parts, Plan};
-use crate::graph::{Graph, Term};
-use crate::method::external::{self, Calls};
-use crate::method::{Machine, Outcome, Settings};
-use crate::model::{Entry, Space};
+use super::plan::Plan;
+use crate::method::{Calls, Machine};
+use crate::model::Entry;
 use crate::syntax::{ExternalTable, Method, Problem, Role};
 
 pub fn solver_of<'m>(plan: &Plan<'m>) -> Option<&'m ExternalTable> {
@@ -34,38 +32,6 @@ pub fn permit(plan: &Plan, machine: &Machine) -> Result<Option<Calls>, Vec<Probl
             .help("if you trust it, give --allow-exec to `formica run` or `formica test`"),
     };
     Err(vec![problem])
-}
-
-/// `None` where the analysis needs no solver.
-pub fn answer(plan: &Plan, is_detailed: bool, case: Case, machine: &Machine) -> Result<Option<Outcome>, Vec<Problem>> {
-    let Some(calls) = permit(plan, machine)? else { return Ok(None) };
-    let (graph, settings) = (Graph::default(), Settings { is_detailed, ..plan.settings.clone() });
-    let is_plain = settings.method == Method::Mc || (settings.method == Method::Auto && settings.samples.is_some());
-    let is_form = settings.method == Method::Form && plan.analysis.failure.is_some();
-    let parts = if is_detailed && !is_form { Parts::Both } else { Parts::Failure };
-    let question = plan.question(&graph, if is_plain { Space::Sampling } else { Space::Standard }, case, parts)?;
-    let mut outcome = match is_plain {
-        _ if Term::solver_runs(&question.terms()).is_empty() && !is_plain => {
-            let message = "this analysis names an outside solver, but its failure event does not depend on it";
-            return Err(vec![
-                Problem::at(plan.analysis.name.span, message)
-                    .help("give the solver's outputs an analysis of their own"),
-            ]);
-        }
-        true => external::sample(&question, &settings, &calls, machine)
-            .map_err(|cause| vec![Problem::at(plan.analysis.name.span, cause)])?,
-        false => external::search(&question, &settings, &calls, machine),
-    };
-    check_fault(plan, machine)?;
-    calls.report(&mut outcome);
-    if is_form && is_detailed && plan.analysis.outputs.as_ref().is_some_and(|outputs| !outputs.is_empty()) {
-        outcome.steps.push("The outputs are left out, since they would take further calls.".into());
-    }
-    if machine.is_interrupted() {
-        outcome = Outcome { calls: outcome.calls, method: outcome.method, seed: outcome.seed, ..Outcome::default() };
-        outcome.mark_interrupted();
-    }
-    Ok(Some(outcome))
 }
 
 pub fn check_fault(plan: &Plan, machine: &Machine) -> Result<(), Vec<Problem>> {

@@ -1,14 +1,15 @@
 //! The latest times at which to inspect, so that the target holds all life long while nothing is found.
 
-use super::plan::Case;
-use super::solve::{Trial, error_of_beta, excess_of, interval_around, wanted_beta};
-use super::{Plan, answer};
+use super::plan::{Case, Plan};
+use super::subject::{answer, trial};
+use super::trial::{Trial, error_of_beta, excess_of, interval_around, wanted_beta};
 use crate::math::digits::short;
 use crate::math::root::sign_change;
+use crate::method::route::Request;
 use crate::method::{
-    Inspected, Inspection, Machine, Outcome, Schedule, Settings, Starts, Status, Verdict, Warning, update,
+    Concern, Estimate, Inspected, Inspection, Machine, Outcome, ROUGH_COV, Schedule, Settings, Stakes, Starts, Warning,
 };
-use crate::syntax::{Inspect, Method, Problem, Target};
+use crate::syntax::{Inspect, Problem, Target};
 
 const MOST_INSPECTIONS: usize = 30;
 /// Of the whole life.
@@ -21,7 +22,7 @@ const NEAR_ENOUGH: f64 = 0.25;
 const SHOWN_AT: [f64; 4] = [0.1, 0.3, 0.5, 0.75];
 
 /// Beta over the time after the inspections so far.
-struct Tooth<'a> {
+struct InspectionInterval<'a> {
     plan: Plan<'a>,
     row: usize,
     wanted: f64,
@@ -40,49 +41,53 @@ pub fn schedule(
 ) -> Result<Outcome, Vec<Problem>> {
     let ([start, end], time) = (inspect.within, &inspect.time.value);
     let mut schedule = Schedule { time: time.clone(), count: 0, inspections: Vec::new(), curve: Vec::new() };
-    let (mut from, mut guess, mut evaluations, mut doubts) = (start, (end - start) / 2.0, 0, Vec::new());
+    let (mut from, mut guess, mut evaluations) = (start, (end - start) / 2.0, 0);
+    // Those of the verified results just before each inspection.
+    let (mut verdicts, mut warnings) = (Vec::new(), Vec::new());
     let mut outcome = loop {
         let plan = plan.after_inspections(schedule.inspections.iter().map(|inspection| inspection.at).collect());
         let (wanted, starts) = (wanted_beta(target), Starts::default());
-        let mut tooth = Tooth { plan, row, wanted, machine, starts, seen: Vec::new(), failed: None };
-        let latest = tooth.latest([from, end], guess, SHORTEST_INTERVAL * (end - start));
-        tooth.failed.take().map_or(Ok(()), Err)?;
-        evaluations += tooth.seen.iter().map(|trial| trial.2.evaluations).sum::<u64>();
-        schedule.curve.extend(tooth.curve(latest.unwrap_or(end), schedule.count));
-        if latest.is_none() && schedule.count == 0 && tooth.seen.iter().all(|trial| !trial.1.is_nan()) {
+        let mut current = InspectionInterval { plan, row, wanted, machine, starts, seen: Vec::new(), failed: None };
+        let latest = current.latest([from, end], guess, SHORTEST_INTERVAL * (end - start));
+        current.failed.take().map_or(Ok(()), Err)?;
+        evaluations += current.seen.iter().map(|trial| trial.estimate.evaluations).sum::<u64>();
+        schedule.curve.extend(current.curve(latest.unwrap_or(end), schedule.count));
+        if latest.is_none() && schedule.count == 0 && current.seen.iter().all(|trial| !trial.excess.is_nan()) {
             let message = format!(
                 "the target is missed from {time} = {} on, so the first inspection is due at once",
                 short(start, 4)
             );
-            doubts.push(Warning { code: "overdue", message });
+            warnings.push(Warning::new(Concern::Overdue, message));
             (schedule.inspections, schedule.count) = (vec![Inspection { at: start, ci95: None }], 1);
             continue;
         }
-        let Some(latest) = latest else { break tooth.failure(time, from) };
-        let last = tooth.checked(latest);
+        let Some(latest) = latest else { break current.failure(time, from) };
+        let last = current.verified(latest, target)?;
+        evaluations += last.evaluations;
         if latest == end {
             break last;
         }
-        doubts.extend(last.warnings.iter().cloned());
-        let ci95 = interval_around(latest, error_of_beta(&last), &tooth.seen);
+        let ci95 = interval_around(latest, error_of_beta(last.ci95), &current.seen);
         schedule.inspections.push(Inspection { at: latest, ci95 });
+        verdicts.extend(last.verdict);
+        warnings.extend(last.warnings);
         (schedule.count, guess, from) = (schedule.count + 1, latest - from, latest);
         if schedule.count == MOST_INSPECTIONS {
             let reached =
                 format!("{MOST_INSPECTIONS} inspections keep the target only until {time} = {}", short(from, 4));
-            break unplanned(&last, reached);
+            break current.unplanned(reached, Vec::new());
         }
     };
-    doubts.retain(|doubt| outcome.warnings.iter().all(|known| known.code != doubt.code));
-    doubts.dedup_by_key(|doubt| doubt.code);
-    outcome.warnings.extend(doubts);
-    let is_met = outcome.status == Status::Ok && !outcome.is_doubted();
-    outcome.verdict = Some(if is_met { Verdict::Met } else { Verdict::Undecided });
-    (outcome.steps, outcome.design_points, outcome.sensitivity, outcome.moment_sensitivity) = Default::default();
-    Ok(Outcome { schedule: Some(schedule), target: Some(target), evaluations, ..outcome })
+    for warning in warnings {
+        if outcome.warnings.iter().all(|known| known.concern != warning.concern) {
+            outcome.extend([warning]);
+        }
+    }
+    outcome.verdict = verdicts.into_iter().chain(outcome.verdict).max();
+    Ok(Outcome { schedule: Some(schedule), evaluations, steps: Vec::new(), ..outcome })
 }
 
-impl Tooth<'_> {
+impl InspectionInterval<'_> {
     /// The time up to which the target holds, which may be the end of the range.
     fn latest(&mut self, [from, end]: [f64; 2], guess: f64, shortest: f64) -> Option<f64> {
         let mut latest = match self.excess(end) {
@@ -107,7 +112,7 @@ impl Tooth<'_> {
         }
         let beyond_noise = |time| {
             let excess = self.excess(time);
-            if excess.is_finite() && excess.abs() < NEAR_ENOUGH * error_of_beta(self.result_at(time)) {
+            if excess.is_finite() && excess.abs() < NEAR_ENOUGH * error_of_beta(self.estimate_at(time).ci95()) {
                 0.0
             } else {
                 excess
@@ -117,8 +122,8 @@ impl Tooth<'_> {
     }
 
     fn misses_clearly(&mut self, time: f64) -> bool {
-        let cov = self.plan.settings.cov.map_or(update::ROUGH, |cov| cov.max(update::ROUGH));
-        self.trial(time, Some(cov)) < 0.0 && self.excess(time) < -4.0 * error_of_beta(self.result_at(time))
+        let cov = self.plan.settings.cov.map_or(ROUGH_COV, |cov| cov.max(ROUGH_COV));
+        self.trial(time, Some(cov)) < 0.0 && self.excess(time) < -4.0 * error_of_beta(self.estimate_at(time).ci95())
     }
 
     fn excess(&mut self, time: f64) -> f64 {
@@ -126,37 +131,36 @@ impl Tooth<'_> {
     }
 
     fn trial(&mut self, time: f64, cov: Option<f64>) -> f64 {
-        if let Some(trial) = self.seen.iter().find(|trial| trial.0 == time) {
-            return trial.1;
+        if let Some(known) = self.seen.iter().find(|trial| trial.value == time) {
+            return known.excess;
         }
-        let Some(outcome) = self.answer(time, cov, false) else { return f64::NAN };
-        let excess = excess_of(&outcome, self.wanted, 1.0);
-        self.seen.push((time, excess, outcome));
+        let (settings, case) = (self.settings(cov), Case { row: self.row, trial: Some(time) });
+        let tried = trial(&self.plan, case, &settings, &mut self.starts, self.machine);
+        let Ok(estimate) = tried.map_err(|problems| self.failed = Some(problems)) else { return f64::NAN };
+        let excess = excess_of(&estimate, self.wanted, 1.0);
+        self.seen.push(Trial { value: time, excess, estimate });
         excess
     }
 
-    /// An approximation is tested only where it decides.
-    fn checked(&mut self, time: f64) -> Outcome {
-        let is_approximate = matches!(self.plan.settings.method, Method::Form | Method::Sorm);
-        let tested = is_approximate.then(|| self.answer(time, None, true)).flatten();
-        tested.unwrap_or_else(|| self.result_at(time).clone())
+    /// The result where an interval ends, which is where it decides.
+    fn verified(&mut self, time: f64, target: Target) -> Result<Outcome, Vec<Problem>> {
+        let (settings, case) = (self.settings(self.plan.settings.cov), Case { row: self.row, trial: Some(time) });
+        let request = Request { stakes: Stakes::Limit(target), is_explained: false, ..Request::whole(&settings) };
+        answer(&self.plan, case, request, &mut self.starts, self.machine)
     }
 
-    fn answer(&mut self, time: f64, cov: Option<f64>, is_detailed: bool) -> Option<Outcome> {
-        let settings = Settings { is_detailed, target: None, cov, ..self.plan.settings.clone() };
-        let case = Case { row: self.row, trial: Some(time) };
-        let answered = answer(&self.plan, &settings, case, &mut self.starts, self.machine);
-        answered.map_err(|problems| self.failed = Some(problems)).ok()
+    fn settings(&self, cov: Option<f64>) -> Settings {
+        Settings { target: None, cov, ..self.plan.settings.clone() }
     }
 
-    fn result_at(&self, time: f64) -> &Outcome {
-        &self.seen.iter().find(|trial| trial.0 == time).expect("it was tried").2
+    fn estimate_at(&self, time: f64) -> &Estimate {
+        &self.seen.iter().find(|trial| trial.value == time).expect("it was tried").estimate
     }
 
     fn curve(&self, until: f64, after: usize) -> Vec<Inspected> {
-        let trusted = self.seen.iter().filter(|(at, _, outcome)| *at <= until && outcome.status == Status::Ok);
-        let point = |(at, _, outcome): &Trial| {
-            Some(Inspected { at: *at, beta: outcome.beta.filter(|beta| beta.is_finite())?, after })
+        let trusted = self.seen.iter().filter(|trial| trial.value <= until && trial.estimate.is_ok());
+        let point = |trial: &Trial| {
+            Some(Inspected { at: trial.value, beta: trial.estimate.beta.filter(|beta| beta.is_finite())?, after })
         };
         let mut curve: Vec<_> = trusted.filter_map(point).collect();
         curve.sort_by(|a, b| a.at.total_cmp(&b.at));
@@ -164,24 +168,24 @@ impl Tooth<'_> {
     }
 
     fn failure(&self, time: &str, from: f64) -> Outcome {
-        match self.seen.iter().rfind(|trial| trial.1.is_nan()) {
-            Some((at, _, doubtful)) => {
-                let fault = if doubtful.partial { "was interrupted" } else { "cannot be trusted" };
-                let mut outcome = unplanned(doubtful, format!("the result at {time} = {} {fault}", short(*at, 4)));
-                outcome.status = outcome.status.max(doubtful.status);
-                outcome.warnings.extend(doubtful.warnings.iter().cloned());
-                outcome
+        match self.seen.iter().rfind(|trial| trial.excess.is_nan()) {
+            Some(Trial { value, estimate, .. }) => {
+                let fault = if estimate.is_partial() { "was interrupted" } else { "cannot be trusted" };
+                self.unplanned(
+                    format!("the result at {time} = {} {fault}", short(*value, 4)),
+                    estimate.notes.warnings.clone(),
+                )
             }
             None => {
                 let reason = format!("the target is missed right after the inspection at {time} = {}", short(from, 4));
-                unplanned(&self.seen[0].2, reason)
+                self.unplanned(reason, Vec::new())
             }
         }
     }
-}
 
-fn unplanned(last: &Outcome, reason: String) -> Outcome {
-    let mut outcome = Outcome { method: last.method, seed: last.seed, partial: last.partial, ..Outcome::default() };
-    outcome.distrust(Status::NotConverged, "no_solution", format!("there is no plan for the whole life: {reason}"));
-    outcome
+    fn unplanned(&self, reason: String, causes: Vec<Warning>) -> Outcome {
+        let reason = Warning::new(Concern::NoSolution, format!("there is no plan for the whole life: {reason}"));
+        let Settings { seed, target, .. } = self.plan.settings;
+        Outcome::unanswered(self.seen[0].estimate.engine, seed, target, [vec![reason], causes].concat())
+    }
 }

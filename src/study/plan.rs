@@ -53,13 +53,6 @@ pub struct Case {
     pub trial: Option<f64>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Parts {
-    Failure,
-    Outputs,
-    Both,
-}
-
 /// The file's analyses, in which failure is `FS < 0` unless they say otherwise. A file that has none gets `main`.
 pub fn analyses(model: &Model) -> Vec<Analysis> {
     let mut analyses = model.analyses.clone();
@@ -118,7 +111,6 @@ impl<'m> Plan<'m> {
             if is_overridden { (overrides.samples, overrides.cov) } else { (analysis.samples, analysis.cov) };
         let settings = Settings {
             method: overrides.method.unwrap_or(analysis.method),
-            is_detailed: true,
             seed: overrides.seed.unwrap_or(analysis.seed),
             samples: samples.map(|samples| samples.min(overrides.max_samples.unwrap_or(u64::MAX))),
             cov,
@@ -126,6 +118,7 @@ impl<'m> Plan<'m> {
             max_calls: overrides.max_calls.or(analysis.max_calls),
             quantiles: analysis.quantiles.clone().unwrap_or(DEFAULT_QUANTILES.into()),
             target: analysis.target.as_ref().map(|target| target.value),
+            sought_pf: None,
             on_undefined: analysis.on_undefined,
         };
         let scatter = if overrides.scatter.is_empty() { &analysis.scatter } else { &overrides.scatter };

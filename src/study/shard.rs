@@ -1,17 +1,18 @@
 //! One shard of an analysis.
 
-use super::plan::{Case, Parts, Plan};
-use super::{external, is_plain, rows_together};
+use super::external;
+use super::plan::{Case, Plan};
+use super::rows::{rows_together, starts_plain};
 use crate::graph::Graph;
-use crate::method::Machine;
 use crate::method::mc::{self, Shard, Sums};
-use crate::model::Space;
+use crate::method::{Machine, Parts};
+use crate::model::Mapping;
 use crate::syntax::Problem;
 
 pub fn check_shardable(plan: &Plan) -> Result<(), Vec<Problem>> {
     let (analysis, settings) = (plan.analysis, &plan.settings);
     let searches = analysis.solve.is_some() || analysis.inspect.is_some() || analysis.minimise.is_some();
-    if is_plain(plan, settings) && settings.samples.is_some() && settings.cov.is_none() && !searches {
+    if starts_plain(plan) && settings.samples.is_some() && settings.cov.is_none() && !searches {
         return Ok(());
     }
     let problem = Problem::at(analysis.name.span, "only Monte Carlo with a fixed number of samples can run in shards");
@@ -24,7 +25,7 @@ pub fn run_shard(plan: &Plan, shard: Shard, machine: &Machine) -> Result<Vec<Sum
     if let Some(calls) = external::permit(plan, machine)? {
         for row in 0..plan.row_count() {
             let graph = Graph::default();
-            let question = plan.question(&graph, Space::Sampling, Case { row, trial: None }, Parts::Both)?;
+            let question = plan.question(&graph, Mapping::Sampling, Case { row, trial: None }, Parts::Both)?;
             mc::call_for_shard(&calls.armed(&question), &plan.settings, shard, machine);
         }
         return external::check_fault(plan, machine).map(|()| sums);

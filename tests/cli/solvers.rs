@@ -61,7 +61,16 @@ fn the_surrogate_solves_the_shaft() {
 fn form_by_differences_finds_a_plane() {
     let result = in_normals(PLANE, "method = 'form'").run("--allow-exec").exits(0).main();
     assert_near(&result["beta"], 2.0, 1e-6);
-    assert!(number(&result["calls"]) < 10.0 && warning_codes(&result).contains(&"unchecked"));
+    assert!(number(&result["calls"]) < 50.0 && warning_codes(&result).is_empty(), "{result:#}");
+}
+
+#[test]
+fn form_decides_no_target_without_the_calls_to_test_it() {
+    let project = in_normals(PLANE, "method = 'form', target.beta = 1.5");
+    assert_eq!(project.run("--allow-exec").exits(0).main()["verdict"], "met");
+    let untested = project.run("--allow-exec --max-calls 10").exits(3).main();
+    assert_near(&untested["beta"], 2.0, 1e-6);
+    assert_eq!((&untested["verdict"], warning_codes(&untested)), (&"undecided".into(), vec!["unchecked"]));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_6;
 use std::sync::{Arc, PoisonError};
 
 use super::correlation::{Member, scalar_law};
-use super::{Caches, Lowered, Lowering, Space, Stop};
+use super::{Caches, Lowered, Lowering, Mapping, Stop};
 use crate::graph::{Fragment, Op, Term};
 use crate::law::{Level, Marginal, Nature, copula_coefficient, pearson_coefficient};
 use crate::math::digits::{plain, short};
@@ -28,7 +28,7 @@ impl<'g> Lowering<'_, 'g> {
         members: [&Member; 2],
         given: Term<'g>,
     ) -> Lowered<Term<'g>> {
-        let wants_pearson = self.space == Space::Moments;
+        let wants_pearson = self.mapping == Mapping::Moments;
         let is_wanted = kind == if wants_pearson { CorrelationKind::Pearson } else { CorrelationKind::Normal };
         if is_wanted || given.constant() == Some(0.0) {
             return Ok(given);

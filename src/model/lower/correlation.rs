@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::coefficient::Transform;
 use super::value::Value;
-use super::{Context, Lowered, Lowering, Space, Stop, refuse};
+use super::{Context, Lowered, Lowering, Mapping, Stop, refuse};
 use crate::graph::{NoiseKind, Term};
-use crate::law::{Law, Score, scores};
+use crate::law::{Law, PearsonPair, Score, scores};
 use crate::math::digits::{plain, short};
 use crate::model::scope::{EntryId, ScopeId};
 use crate::model::{Namespace, limits};
@@ -20,6 +20,8 @@ pub struct Copula<'g> {
     scores: FxHashMap<String, Score<'g>>,
     pub laws: FxHashMap<EntryId, Option<Value<'g>>>,
     pub transforms: FxHashMap<String, Transform<'g>>,
+    /// By their names. A later file may replace a pair.
+    pub pearson_pairs: BTreeMap<[String; 2], PearsonPair>,
     /// The argument of all transforms.
     pub free_score: Option<Term<'g>>,
     /// The names that correlations give for each variable.
@@ -43,7 +45,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
 
     /// Runs once, before the first variable is lowered.
     pub(super) fn correlate(&mut self) {
-        if std::mem::replace(&mut self.copula.has_started, true) || self.space == Space::Means {
+        if std::mem::replace(&mut self.copula.has_started, true) || self.mapping == Mapping::Means {
             return;
         }
         let mut coefficients = Coefficients::new();
@@ -82,6 +84,10 @@ impl<'m, 'g> Lowering<'m, 'g> {
         let coefficient = self.between_scores(kind, [&a, &b], value.number()?)?;
         let mut names = [a.name, b.name];
         names.sort();
+        self.copula.pearson_pairs.remove(&names);
+        if kind == CorrelationKind::Pearson && given != 0.0 {
+            self.copula.pearson_pairs.insert(names.clone(), PearsonPair { names: names.clone(), coefficient: given });
+        }
         let message = format!("the correlation of `{}` and `{}` is given twice", names[0], names[1]);
         match coefficients.insert(names, (coefficient, scope, pair.coefficient.span)) {
             Some((earlier, base, span))

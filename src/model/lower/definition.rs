@@ -1,7 +1,7 @@
 //! Lowers each named definition once, after those that it uses.
 
 use super::value::Value;
-use super::{Context, Lowered, Lowering, Setting, Space, Stop};
+use super::{Context, Lowered, Lowering, Mapping, Setting, Stop};
 use crate::graph::{Origin, OriginKind};
 use crate::model::scope::EntryId;
 use crate::syntax::{Expr, Problem, Role};
@@ -51,7 +51,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
             (_, Some(&Setting::Written(expr))) => self.literal(expr),
             (_, None) => self.lower(&definition.body, &mut Context::of(entry.scope)),
         }?;
-        let is_adjustable = entry.is_parameter() && self.space != Space::Sampling;
+        let is_adjustable = entry.is_parameter() && self.mapping != Mapping::Sampling;
         let Some(number) =
             is_adjustable.then(|| value.number().ok()?.known()).flatten().filter(|number| number.is_finite())
         else {

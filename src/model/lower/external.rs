@@ -6,10 +6,10 @@ use std::time::Duration;
 use serde_json::{Map, Value as Json, json};
 
 use super::value::Value;
-use super::{Context, Lowered, Lowering, Space, Stop};
+use super::{Context, Lowered, Lowering, Mapping, Stop};
 use crate::data::sha256;
 use crate::graph::Procedure;
-use crate::model::files::Place;
+use crate::model::files::Location;
 use crate::model::scope::ScopeId;
 use crate::solver::{Solver, Template};
 use crate::syntax::{Expr, ExprKind, ExternalTable, Placed, Problem};
@@ -34,7 +34,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
                 names.push(name);
             }
         }
-        if self.space == Space::Means {
+        if self.mapping == Mapping::Means {
             return Err(Problem::at(table.name.span, "`eval` calls no outside solver").into());
         }
         if arguments.iter().all(|argument| argument.known().is_some()) {
@@ -49,7 +49,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
     fn solver(
         &self,
         table: &ExternalTable,
-        home: &Place,
+        home: &Location,
         inputs: Map<String, Json>,
         names: &[String],
     ) -> Result<Solver, Problem> {

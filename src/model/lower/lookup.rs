@@ -7,7 +7,7 @@ use super::{Lowered, Lowering, refuse};
 use crate::data::{Book, Cells, Column, DataError};
 use crate::graph::interpolate;
 use crate::model::Model;
-use crate::model::files::Place;
+use crate::model::files::Location;
 
 pub fn column<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
     let Value::Text(file) = &values[0] else { return Err(values[0].unexpected("a file name in quotes")) };
@@ -56,7 +56,7 @@ pub fn interp<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowe
 }
 
 impl Model {
-    fn book(&self, place: &Place) -> Result<Arc<Book>, DataError> {
+    fn book(&self, place: &Location) -> Result<Arc<Book>, DataError> {
         let mut tables = self.caches.tables.lock().unwrap_or_else(PoisonError::into_inner);
         if !tables.contains_key(&place.path) {
             tables.insert(place.path.clone(), Arc::new(self.files.tables(place)?));

@@ -33,6 +33,7 @@ use super::scope::{EntryId, ScopeId};
 use super::{Model, limits};
 use crate::data::Book;
 use crate::graph::{Fragment, Graph, Loops, Term};
+use crate::law::PearsonPair;
 use crate::law::{Marginal, Moments, Variable};
 use crate::math::digits::grouped;
 use crate::syntax::{Element, Expr, Problem};
@@ -41,7 +42,7 @@ use value::Value;
 
 /// What the graph's inputs are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Space {
+pub enum Mapping {
     /// Whatever draws each variable fastest.
     Sampling,
     /// One independent standard normal for each variable. Scalar parameters are handles.
@@ -62,6 +63,7 @@ pub enum Setting<'m> {
 pub struct Needed<'g> {
     pub variables: Vec<Variable<'g>>,
     pub parameters: Vec<(String, Term<'g>)>,
+    pub pearson_pairs: Vec<PearsonPair>,
     /// The first name of each random term, in the standard space.
     pub names: FxHashMap<Term<'g>, String>,
 }
@@ -82,7 +84,7 @@ impl Default for Caches {
 pub struct Lowering<'m, 'g> {
     model: &'m Model,
     graph: &'g Graph,
-    space: Space,
+    mapping: Mapping,
     settings: FxHashMap<EntryId, Setting<'m>>,
     /// `None` while an entry is being lowered, and after it has failed.
     values: FxHashMap<EntryId, Option<Value<'g>>>,
@@ -107,12 +109,17 @@ struct Context<'m, 'g> {
 }
 
 impl<'m, 'g> Lowering<'m, 'g> {
-    pub fn new(model: &'m Model, graph: &'g Graph, space: Space, settings: FxHashMap<EntryId, Setting<'m>>) -> Self {
+    pub fn new(
+        model: &'m Model,
+        graph: &'g Graph,
+        mapping: Mapping,
+        settings: FxHashMap<EntryId, Setting<'m>>,
+    ) -> Self {
         graph.share_loops(&model.caches.loops);
         Self {
             model,
             graph,
-            space,
+            mapping,
             settings,
             values: FxHashMap::default(),
             variables: Vec::new(),
@@ -179,11 +186,12 @@ impl<'m, 'g> Lowering<'m, 'g> {
         let parameters =
             self.parameters.iter().map(|&(entry, handle)| (self.model.entries[entry].name.clone(), handle)).collect();
         let mut names = FxHashMap::default();
-        for (id, entry) in self.model.entries.iter().enumerate().filter(|_| self.space == Space::Standard) {
+        for (id, entry) in self.model.entries.iter().enumerate().filter(|_| self.mapping == Mapping::Standard) {
             self.values.get(&id).into_iter().flatten().for_each(|value| value.name_terms(&entry.name, &mut names));
         }
         if self.problems.is_empty() {
-            Ok(Needed { variables: self.variables, parameters, names })
+            let pearson_pairs = self.copula.pearson_pairs.into_values().collect();
+            Ok(Needed { variables: self.variables, parameters, pearson_pairs, names })
         } else {
             Err(self.problems)
         }

@@ -1,7 +1,7 @@
 //! `gaussian_process`: an array of values over time, which stands on many standard normal variables.
 
 use super::value::Value;
-use super::{Context, Lowered, Lowering, Space, refuse};
+use super::{Context, Lowered, Lowering, Mapping, refuse};
 use crate::graph::{Origin, OriginKind};
 use crate::law::{Noise, Score, Spectrum, Variable, process, standard_normal};
 use crate::syntax::{Argument, Domain, ExprKind, Problem, Role};
@@ -54,7 +54,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
         let density = density?.number().map_err(|stop| stop.at(generator.body.span))?;
         self.spend(times.len() * density.varying_with(inputs[1]).len())?;
 
-        let is_mean = self.space == Space::Means;
+        let is_mean = self.mapping == Mapping::Means;
         let (graph, law, variables) = (self.graph, standard_normal(self.graph), &mut self.variables);
         let mut noise = |number: usize| {
             let noise = Noise { graph, name: format!("{}.noise[{}]", entry.name, number + 1) };

@@ -1,7 +1,7 @@
 //! Random variables: a distribution applied to the graph's inputs.
 
 use super::value::{Value, check_length};
-use super::{Context, Lowered, Lowering, Space, Stop, refuse};
+use super::{Context, Lowered, Lowering, Mapping, Stop, refuse};
 use crate::graph::{Origin, OriginKind};
 use crate::law::{Level, Nature, Noise, Score, Variable};
 use crate::model::EntryId;
@@ -101,13 +101,13 @@ impl<'m, 'g> Lowering<'m, 'g> {
         let noise = Noise { graph: self.graph, name };
         let score = self
             .correlated_score(&noise.name)
-            .or_else(|| (self.space != Space::Sampling).then(|| Score::independent(noise.normal())));
+            .or_else(|| (self.mapping != Mapping::Sampling).then(|| Score::independent(noise.normal())));
         let is_event = law.nature() == Nature::Event;
         let value = match &score {
-            _ if self.space == Space::Means && is_event => law.value_at(Level::Score(self.graph.constant(0.0))),
-            _ if self.space == Space::Means => self.moments.of(&law)[0],
+            _ if self.mapping == Mapping::Means && is_event => law.value_at(Level::Score(self.graph.constant(0.0))),
+            _ if self.mapping == Mapping::Means => self.moments.of(&law)[0],
             None => law.draw(&noise),
-            Some(score) if self.space == Space::Moments && !is_event => {
+            Some(score) if self.mapping == Mapping::Moments && !is_event => {
                 let [mean, sd] = self.moments.of(&law);
                 if sd.known() == Some(0.0) { mean } else { mean + sd * score.term }
             }

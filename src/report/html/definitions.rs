@@ -12,8 +12,12 @@ const MOST_ITEMS: usize = 3000;
 const LONGEST_DEFINITION: usize = 5000;
 
 pub fn inputs(report: &Report, plots: &[Plot]) -> Markup {
-    let left_out =
-        report.analyses.values().filter_map(|section| section.exhibit.as_ref()).map(|exhibit| exhibit.left_out).max();
+    let left_out = report
+        .analyses
+        .values()
+        .filter_map(|section| section.plot_data.as_ref())
+        .map(|plot_data| plot_data.left_out)
+        .max();
     html! {
         h2 { "Inputs" }
         (table(report, &[ItemKind::Parameter], ["parameter", "value"], |item| values_used(report, item)))

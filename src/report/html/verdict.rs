@@ -8,7 +8,7 @@ use crate::report::{Assessment, Report, figures, planning, tables};
 
 pub fn section(report: &Report) -> Markup {
     let has_target = report.analyses.values().any(|section| section.outcome.target.is_some());
-    let misses = report.analyses.values().any(|section| section.outcome.verdict == Some(crate::Verdict::Missed));
+    let misses = report.analyses.values().any(|section| section.outcome.verdict() == Some(crate::Verdict::Missed));
     let (class, sentence) = match report.assessment() {
         Assessment::Accepted if has_target => ("good", "Every target is met."),
         Assessment::Accepted => ("neutral", "Every analysis has an answer. No target is set, so nothing is judged."),
@@ -32,7 +32,7 @@ pub fn section(report: &Report) -> Markup {
                     td { (figures::pf_interval(row).unwrap_or(figures::MISSING.into())) }
                     td { (figures::beta(row)) }
                     td { (outcome.target.map_or(figures::MISSING.into(), figures::target)) }
-                    td { strong { (outcome.verdict.map_or(figures::MISSING, figures::verdict)) } }
+                    td { strong { (outcome.verdict().map_or(figures::MISSING, figures::verdict)) } }
                     td { (figures::status(outcome.status)) }
                     td.quiet { (remark(report, outcome, row)) }
                 }
@@ -43,7 +43,7 @@ pub fn section(report: &Report) -> Markup {
 }
 
 fn worst_row(outcome: &Outcome) -> &Outcome {
-    let badness = |row: &Outcome| (row.status != Status::Ok, row.verdict, row.pf.unwrap_or(0.0));
+    let badness = |row: &Outcome| (row.status != Status::Ok, row.verdict(), row.pf.unwrap_or(0.0));
     outcome
         .sweep
         .iter()

@@ -6,7 +6,7 @@ use super::chart::{BLUE, Chart, LARGE, Mark, RED, Shape};
 use crate::math::digits::grouped;
 use crate::method::Outcome;
 use crate::report::{Report, figures};
-use crate::study::exhibit::Swarm;
+use crate::study::plot_data::Swarm;
 
 pub fn figure(report: &Report, swarm: &Swarm, row: &Outcome) -> Figure {
     let Swarm { names, safe, failed, rare, .. } = swarm;

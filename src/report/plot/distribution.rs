@@ -7,7 +7,7 @@ use crate::math::digits::{grouped, short};
 use crate::method::{Outcome, Status};
 use crate::report::layout::per;
 use crate::report::{Report, figures};
-use crate::study::exhibit::{Density, Input, Limit, Spread, Support};
+use crate::study::plot_data::{Density, Input, Limit, Spread, Support};
 
 /// A limit that lies more than this many ranges away would squeeze the density into a line.
 const FARTHEST_LIMIT: f64 = 4.0;

@@ -19,12 +19,12 @@ const ARROW: f64 = 30.0;
 /// With less room between two nodes than this, none gets its name.
 const ROOM_FOR_NAMES: f64 = 34.0;
 
-type Place = [f64; 2];
+type Position = [f64; 2];
 
 /// The nodes on the page, where y points down.
 struct View<'a> {
     structure: &'a Structure,
-    nodes: Vec<Place>,
+    nodes: Vec<Position>,
     size: [f64; 2],
 }
 
@@ -73,17 +73,17 @@ impl<'a> View<'a> {
             .map(|end| [0, 1].map(|axis| places.iter().map(|place| place[axis]).reduce(end).unwrap_or(0.0)));
         let scale = ((LARGE[0] - 2.0 * MARGIN) / (high[0] - low[0])).min(LARGE[1] / (high[1] - low[1]));
         let size = [LARGE[0], (scale * (high[1] - low[1]) + 2.0 * MARGIN + 10.0).round()];
-        let on_page = |&[x, y]: &Place| {
+        let on_page = |&[x, y]: &Position| {
             [size[0] / 2.0 + scale * (x - low[0].midpoint(high[0])), MARGIN + 20.0 + scale * (high[1] - y)]
         };
         Self { structure, nodes: places.iter().map(on_page).collect(), size }
     }
 
-    fn members(&self, nodes: &[Place], colour: &str, width: f64) -> Markup {
+    fn members(&self, nodes: &[Position], colour: &str, width: f64) -> Markup {
         html! { @for member in &self.structure.frame.members { (line(&member.ends.map(|node| nodes[node]), colour, width)) } (self.pins(nodes, colour)) }
     }
 
-    fn pins(&self, nodes: &[Place], colour: &str) -> Markup {
+    fn pins(&self, nodes: &[Position], colour: &str) -> Markup {
         let members = &self.structure.frame.members;
         let is_rigid = |node: usize| {
             members.iter().any(|member| (0..2).any(|end| member.ends[end] == node && !member.is_hinged[end]))
@@ -98,14 +98,14 @@ impl<'a> View<'a> {
         let support = |node: usize, is_held: [bool; 3]| {
             let ([x, y], is_overhead) = (self.nodes[node], self.spokes(node).all(|spoke| spoke[1] > 0.0));
             // One that holds only along x stands to the left.
-            let turned = |&[across, down]: &Place| {
+            let turned = |&[across, down]: &Position| {
                 if is_held[0] && !is_held[1] {
                     [x - down, y + across]
                 } else {
                     [x + across, if is_overhead { y - down } else { y + down }]
                 }
             };
-            let body: &[Place] = if is_held[2] {
+            let body: &[Position] = if is_held[2] {
                 &[[-6.0, 0.0], [6.0, 0.0], [6.0, 10.0], [-6.0, 10.0], [-6.0, 0.0]]
             } else {
                 &[[0.0, 0.0], [7.0, 10.0], [-7.0, 10.0], [0.0, 0.0]]
@@ -118,12 +118,12 @@ impl<'a> View<'a> {
 
     fn loads(&self) -> Markup {
         let Structure { frame, resting, .. } = self.structure;
-        let arrow = |tip: Place, tail: Place| {
+        let arrow = |tip: Position, tail: Position| {
             let (tip, neck) = (towards(tip, tail, 3.0), towards(tip, tail, 9.0));
             let barb = |side: f64| [neck[0] + side * (neck[1] - tip[1]), neck[1] - side * (neck[0] - tip[0])];
             html! { (line(&[tail, tip], BLUE, 1.4)) (line(&[barb(-0.5), tip, barb(0.5)], BLUE, 1.4)) }
         };
-        let pushing = |[x, y]: Place, axis: usize, length: f64| {
+        let pushing = |[x, y]: Position, axis: usize, length: f64| {
             arrow([x, y], if axis == 0 { [x - length, y] } else { [x, y + length] })
         };
         html! { @for (load, &size) in frame.loads.iter().zip(&resting[resting.len() - frame.loads.len()..]) {
@@ -142,8 +142,9 @@ impl<'a> View<'a> {
     }
 
     fn names(&self) -> Markup {
-        let is_apart =
-            |a: &Place, b: &Place| (a[0] - b[0]).abs() > ROOM_FOR_NAMES || (a[1] - b[1]).abs() > ROOM_FOR_NAMES / 2.0;
+        let is_apart = |a: &Position, b: &Position| {
+            (a[0] - b[0]).abs() > ROOM_FOR_NAMES || (a[1] - b[1]).abs() > ROOM_FOR_NAMES / 2.0
+        };
         let has_room =
             self.nodes.iter().enumerate().all(|(number, a)| self.nodes[..number].iter().all(|b| is_apart(a, b)));
         html! { @for node in (0..self.nodes.len()).filter(|_| has_room) { (self.name(node)) } }
@@ -152,7 +153,7 @@ impl<'a> View<'a> {
     /// In the corner that is farthest from the members, and outside the arc of a moment.
     fn name(&self, node: usize) -> Markup {
         let (frame, [x, y]) = (&self.structure.frame, self.nodes[node]);
-        let crowding = |corner: &Place| self.spokes(node).map(|spoke| dot(&spoke, corner)).fold(1.01, f64::max);
+        let crowding = |corner: &Position| self.spokes(node).map(|spoke| dot(&spoke, corner)).fold(1.01, f64::max);
         let corners = [[1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].into_iter();
         let [right, down] = corners.min_by(|a, b| crowding(a).total_cmp(&crowding(b))).unwrap_or_default();
         let has_moment = frame.loads.iter().any(|load| matches!(*load, Load::At { node: at, axis: 2 } if at == node));
@@ -162,7 +163,7 @@ impl<'a> View<'a> {
     }
 
     /// The directions in which members leave a node.
-    fn spokes(&self, node: usize) -> impl Iterator<Item = Place> {
+    fn spokes(&self, node: usize) -> impl Iterator<Item = Position> {
         let (own, members) = (self.nodes[node], self.structure.frame.members.iter());
         members.filter(move |member| member.ends.contains(&node)).map(move |member| {
             let [x, y] = towards(own, self.nodes[member.ends[usize::from(member.ends[0] == node)]], 1.0);
@@ -216,10 +217,10 @@ impl<'a> View<'a> {
     }
 }
 
-fn between([from, to]: [Place; 2], share: f64) -> Place {
+fn between([from, to]: [Position; 2], share: f64) -> Position {
     [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
 }
 
-fn towards(from: Place, to: Place, length: f64) -> Place {
+fn towards(from: Position, to: Position, length: f64) -> Position {
     between([from, to], length / libm::hypot(to[0] - from[0], to[1] - from[1]).max(1e-9))
 }

@@ -41,9 +41,9 @@ struct Figure {
 
 pub fn all(report: &Report) -> Vec<Plot> {
     let (mut plots, mut drawn_inputs, mut names) = (Vec::new(), Vec::new(), FxHashSet::default());
-    for (analysis, Section { outcome, exhibit, .. }) in &report.analyses {
-        let Some(exhibit) = exhibit else { continue };
-        let row = &outcome.rows()[exhibit.row];
+    for (analysis, Section { outcome, plot_data, .. }) in &report.analyses {
+        let Some(plot_data) = plot_data else { continue };
+        let row = &outcome.rows()[plot_data.row];
         let mut add = |Figure { name, caption, svg }, analysis: Option<&String>| {
             let name = file_name(&format!("{}-{name}", file_name(analysis.map_or("input", |name| name))));
             let numbered = (2..).map(|number| format!("{name}-{number}"));
@@ -51,7 +51,7 @@ pub fn all(report: &Report) -> Vec<Plot> {
             let name = [name.clone()].into_iter().chain(numbered).find(|name| names.insert(name.to_lowercase()));
             plots.push(Plot { name: name.unwrap_or_default(), caption, svg, analysis: analysis.cloned() });
         };
-        for input in exhibit.inputs.iter().filter(|input| !drawn_inputs.contains(input)) {
+        for input in plot_data.inputs.iter().filter(|input| !drawn_inputs.contains(input)) {
             let is_variant = drawn_inputs.iter().any(|drawn| drawn.name == input.name);
             let place = if is_variant { format!(" in {analysis}") } else { String::new() };
             add(
@@ -63,16 +63,16 @@ pub fn all(report: &Report) -> Vec<Plot> {
                 None,
             );
         }
-        drawn_inputs.extend(&exhibit.inputs);
-        let figures = frame::all(&exhibit.frames, row)
+        drawn_inputs.extend(&plot_data.inputs);
+        let figures = frame::all(&plot_data.frames, row)
             .into_iter()
-            .chain(tree::figure(&exhibit.gates, row))
+            .chain(tree::figure(&plot_data.gates, row))
             .chain(sweep::all(report, outcome))
             .chain(planning::all(report, outcome))
-            .chain(exhibit.outputs.iter().flat_map(|spread| distribution::output(report, spread, row)))
-            .chain(exhibit.swarms.iter().map(|swarm| ants::figure(report, swarm, row)))
+            .chain(plot_data.outputs.iter().flat_map(|spread| distribution::output(report, spread, row)))
+            .chain(plot_data.swarms.iter().map(|swarm| ants::figure(report, swarm, row)))
             .chain(result::importance(row))
-            .chain(result::convergence(row, &exhibit.first_looks));
+            .chain(result::convergence(row, &plot_data.first_looks));
         figures.for_each(|figure| add(figure, Some(analysis)));
     }
     plots

@@ -21,14 +21,14 @@ pub struct Change {
 pub fn changes(old: &Model, new: &Model) -> Vec<Change> {
     let (old, new) = (facts(old), facts(new));
     let mut changes = Vec::new();
-    for place in new.keys().chain(old.keys().filter(|place| !new.contains_key(*place))) {
-        let (before, after) = (old.get(place), new.get(place));
-        let whole = Place { key: None, ..place.clone() };
-        let is_part_of_a_larger_change = place.key.is_some() && old.contains_key(&whole) != new.contains_key(&whole);
+    for topic in new.keys().chain(old.keys().filter(|topic| !new.contains_key(*topic))) {
+        let (before, after) = (old.get(topic), new.get(topic));
+        let whole = Topic { key: None, ..topic.clone() };
+        let is_part_of_a_larger_change = topic.key.is_some() && old.contains_key(&whole) != new.contains_key(&whole);
         if before.map(|fact| &fact.meaning) != after.map(|fact| &fact.meaning) && !is_part_of_a_larger_change {
             let kind = after.or(before).map_or(ItemKind::Model, |fact| fact.kind);
             let [old, new] = [before, after].map(|fact| fact.map(|fact| fact.written.clone()));
-            changes.push(Change { kind, name: place.name.clone(), key: place.key.clone(), old, new });
+            changes.push(Change { kind, name: topic.name.clone(), key: topic.key.clone(), old, new });
         }
     }
     changes.sort_by_key(|change| change.kind);
@@ -37,7 +37,7 @@ pub fn changes(old: &Model, new: &Model) -> Vec<Change> {
 
 /// Parameters, variables and equations share their names, so one can turn into another.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Place {
+struct Topic {
     group: ItemKind,
     name: String,
     key: Option<String>,
@@ -49,12 +49,12 @@ struct Fact {
     meaning: String,
 }
 
-fn facts(model: &Model) -> IndexMap<Place, Fact> {
+fn facts(model: &Model) -> IndexMap<Topic, Fact> {
     let mut facts = IndexMap::new();
     let mut state = |kind, name: &str, key: Option<&str>, written: &str, meaning: &str| {
         let group = if matches!(kind, ItemKind::Parameter | ItemKind::Variable) { ItemKind::Equation } else { kind };
-        let place = Place { group, name: name.into(), key: key.map(Into::into) };
-        facts.insert(place, Fact { kind, written: written.into(), meaning: meaning.into() });
+        let topic = Topic { group, name: name.into(), key: key.map(Into::into) };
+        facts.insert(topic, Fact { kind, written: written.into(), meaning: meaning.into() });
     };
     for (name, text) in [("title", &model.title), ("source", &model.source)] {
         text.iter().for_each(|text| state(ItemKind::Model, name, None, text, text));

@@ -4,12 +4,13 @@ mod changes;
 
 pub use changes::{Change, changes};
 
-use super::plan::{Case, Parts};
+use super::plan::Case;
 use super::{Plan, run};
 use crate::graph::Graph;
+use crate::method::Parts;
 use crate::method::ratio::{self, Ratio};
 use crate::method::{Machine, Outcome, Status};
-use crate::model::Space;
+use crate::model::Mapping;
 use crate::syntax::Problem;
 
 /// A paired ratio is dropped where it lies this many standard errors from that of the two runs.
@@ -44,7 +45,7 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn all(plans: &'a [Plan<'a>], machine: &Machine) -> Result<Vec<Self>, Vec<Problem>> {
-        plans.iter().map(|plan| Ok(Self { plan, rows: run(plan, machine)?.rows().to_vec() })).collect()
+        plans.iter().map(|plan| Ok(Self { plan, rows: run(plan, None, machine)?.rows().to_vec() })).collect()
     }
 }
 
@@ -85,9 +86,9 @@ impl<'a> Row<'a> {
     }
 
     /// It was asked before, so it cannot fail.
-    fn question(self, graph: &Graph, space: Space) -> Option<crate::method::Question<'_>> {
+    fn question(self, graph: &Graph, mapping: Mapping) -> Option<crate::method::Question<'_>> {
         let case = Case { row: self.number, trial: self.outcome().solution.values().next().copied() };
-        let mut question = self.run.plan.question(graph, space, case, Parts::Failure).ok()?;
+        let mut question = self.run.plan.question(graph, mapping, case, Parts::Failure).ok()?;
         question.failure = Some(self.run.plan.settings.judged(question.failure?));
         Some(question)
     }
@@ -139,14 +140,14 @@ impl Effect {
 
 fn is_same_event(rows: [Row; 2]) -> bool {
     let graph = Graph::default();
-    let [old, new] = rows.map(|row| row.question(&graph, Space::Sampling).and_then(|question| question.failure));
+    let [old, new] = rows.map(|row| row.question(&graph, Mapping::Sampling).and_then(|question| question.failure));
     old.is_some() && old == new
 }
 
 /// In one graph, variables of one name have one standard normal score, whatever their laws.
 fn paired_ratio(rows: [Row; 2], machine: &Machine) -> Option<Ratio> {
     let graph = Graph::default();
-    let [old, new] = rows.map(|row| row.question(&graph, Space::Standard));
+    let [old, new] = rows.map(|row| row.question(&graph, Mapping::Standard));
     let (old, new) = (old?, new?);
     ratio::of(
         [old.failure?, new.failure?],

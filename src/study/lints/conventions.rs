@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Op, Point, Term};
-use crate::method::Question;
+use crate::method::{Concern, Question};
 use crate::study::{Lint, Plan};
 use crate::syntax::Problem;
 
@@ -24,7 +24,7 @@ pub fn angles_in_degrees<'g>(plan: &Plan, question: &Question<'g>) -> Vec<Lint> 
         let entry = angles.remove(&angle[0])?;
         let message = format!("`{}` is in degrees, but `sin`, `cos` and `tan` take radians", entry.name);
         let problem = Problem::at(entry.written.span, message).help(format!("write `radians({})`", entry.name));
-        Some(Lint { code: "degrees", problem })
+        Some(Lint { concern: Concern::Degrees, problem })
     };
     let mut lints: Vec<_> = terms.into_iter().filter_map(lint).collect();
     lints.dedup();
@@ -46,7 +46,7 @@ pub fn factor_of_safety<'g>(plan: &Plan, question: &Question<'g>) -> Option<Lint
     leaves.iter().all(|&leaf| medians.value(leaf).is_some_and(|value| value > 0.0)).then(|| {
         let message = "`FS` looks like a factor of safety, but failure is `FS < 0` by default";
         let help = "give the analysis its `failure`, such as \"FS < 1\"";
-        Lint { code: "factor_of_safety", problem: Problem::at(span, message).help(help) }
+        Lint { concern: Concern::FactorOfSafety, problem: Problem::at(span, message).help(help) }
     })
 }
 

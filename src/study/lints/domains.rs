@@ -6,7 +6,7 @@ use crate::eval::Program;
 use crate::graph::{Fragment, Input, Point, Term};
 use crate::law::Nature;
 use crate::math::simd::Simd;
-use crate::method::{Question, Undefined};
+use crate::method::{Concern, Question, Undefined};
 use crate::study::{Lint, Plan};
 use crate::syntax::Problem;
 
@@ -48,7 +48,7 @@ pub fn negative_arguments(plan: &Plan, question: &Question) -> Vec<Lint> {
                 "`{name}` is unbounded, and within {PROBE_SCORE} standard deviations makes an argument negative: {undefined}"
             );
             lints.push(Lint {
-                code: "negative_argument",
+                concern: Concern::NegativeArgument,
                 problem: Problem::at(span, message).help("use `lognormal`, or `truncate` it"),
             });
         }

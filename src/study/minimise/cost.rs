@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, Op, Term};
 use crate::math::vector::norm;
-use crate::method::{Machine, Outcome, Settings, Starts, Status};
-use crate::model::{EntryId, Lowering, Model, Space};
-use crate::study::plan::Case;
-use crate::study::{Plan, answer};
+use crate::method::route::Request;
+use crate::method::{Estimate, Machine, Outcome, Settings, Stakes, Starts, Status};
+use crate::model::{EntryId, Lowering, Mapping, Model};
+use crate::study::plan::{Case, Plan};
+use crate::study::subject::{answer, trial};
 use crate::syntax::{Analysis, Expr, Minimise, Name, Problem};
 
 /// Keeps beta finite where failure is impossible or certain.
@@ -23,7 +24,7 @@ pub struct Priced {
     /// Each is negative where its constraint is broken.
     pub margins: Vec<f64>,
     /// By analysis.
-    pub results: IndexMap<String, Outcome>,
+    pub results: IndexMap<String, Estimate>,
 }
 
 pub struct Pricing<'a> {
@@ -38,7 +39,7 @@ struct Source<'a> {
     plan: Plan<'a>,
     uses: Vec<EntryId>,
     starts: Starts,
-    known: FxHashMap<Vec<u64>, Outcome>,
+    known: FxHashMap<Vec<u64>, Estimate>,
 }
 
 impl Priced {
@@ -75,7 +76,7 @@ impl<'a> Pricing<'a> {
 
     /// With made-up probabilities, to find errors.
     pub fn check(&self, values: &[f64]) -> Result<(), Vec<Problem>> {
-        let made_up = Outcome { pf: Some(1e-3), ..Outcome::default() };
+        let made_up = Estimate { pf: Some(1e-3), ..Estimate::default() };
         let results = self.sources.iter().map(|source| (source.plan.analysis.name.value.clone(), made_up.clone()));
         self.priced(values, results.collect()).map(drop)
     }
@@ -86,21 +87,21 @@ impl<'a> Pricing<'a> {
             let key: Vec<_> =
                 fixed.iter().filter(|(id, _)| uses.contains(id)).map(|(_, value)| value.to_bits()).collect();
             if !known.contains_key(&key) {
-                let settings = Settings { is_detailed: false, target: None, ..plan.settings.clone() };
-                known
-                    .insert(key.clone(), answer(&plan.at_values(&fixed), &settings, Case::default(), starts, machine)?);
+                let settings = Settings { target: None, ..plan.settings.clone() };
+                known.insert(key.clone(), trial(&plan.at_values(&fixed), Case::default(), &settings, starts, machine)?);
             }
             results.insert(plan.analysis.name.value.clone(), known[&key].clone());
         }
         self.priced(values, results)
     }
 
-    /// The whole analyses at these values, with all their checks.
-    pub fn checked_at(&mut self, values: &[f64], machine: &Machine) -> Result<Vec<(String, Outcome)>, Vec<Problem>> {
+    /// The verified results at these values.
+    pub fn verified_at(&mut self, values: &[f64], machine: &Machine) -> Result<Vec<(String, Outcome)>, Vec<Problem>> {
         let fixed = self.plan.varied(self.row, values);
         let whole = |Source { plan, starts, .. }: &mut Source| {
             let settings = Settings { target: None, ..plan.settings.clone() };
-            let outcome = answer(&plan.at_values(&fixed), &settings, Case::default(), starts, machine)?;
+            let request = Request { stakes: Stakes::Design, is_explained: false, ..Request::whole(&settings) };
+            let outcome = answer(&plan.at_values(&fixed), Case::default(), request, starts, machine)?;
             Ok((plan.analysis.name.value.clone(), outcome))
         };
         self.sources.iter_mut().map(whole).collect()
@@ -118,25 +119,25 @@ impl<'a> Pricing<'a> {
     }
 
     pub fn evaluations(&self) -> u64 {
-        self.sources.iter().flat_map(|source| source.known.values()).map(|outcome| outcome.evaluations).sum()
+        self.sources.iter().flat_map(|source| source.known.values()).map(|estimate| estimate.evaluations).sum()
     }
 
-    fn priced(&self, values: &[f64], results: IndexMap<String, Outcome>) -> Result<Priced, Vec<Problem>> {
+    fn priced(&self, values: &[f64], results: IndexMap<String, Estimate>) -> Result<Priced, Vec<Problem>> {
         let graph = Graph::default();
-        let trusted = |outcome: &Outcome| match outcome.status {
+        let trusted = |estimate: &Estimate| match estimate.status() {
             // Where no sample of a fixed number has failed, only the bound is known.
-            Status::Ok if outcome.pf == Some(0.0) => outcome.ci95.map_or(0.0, |[_, high]| high).max(PF_RANGE[0]),
-            Status::Ok | Status::NoFailureFound => outcome.pf.unwrap_or(0.0).clamp(PF_RANGE[0], PF_RANGE[1]),
+            Status::Ok if estimate.pf == Some(0.0) => estimate.ci95().map_or(0.0, |[_, high]| high).max(PF_RANGE[0]),
+            Status::Ok | Status::NoFailureFound => estimate.pf.unwrap_or(0.0).clamp(PF_RANGE[0], PF_RANGE[1]),
             _ => f64::NAN,
         };
-        let pfs: Vec<_> = results.values().map(|outcome| graph.handle(trusted(outcome))).collect();
+        let pfs: Vec<_> = results.values().map(|estimate| graph.handle(trusted(estimate))).collect();
         let figures = results
             .keys()
             .zip(&pfs)
             .flat_map(|(name, &pf)| [(format!("{name}.pf"), pf), (format!("{name}.beta"), -pf.normal_quantile())]);
         let named: Vec<_> = figures.collect();
         let settings = self.plan.parameter_values(self.plan.varied(self.row, values));
-        let mut lowering = Lowering::new(self.plan.model, &graph, Space::Standard, settings);
+        let mut lowering = Lowering::new(self.plan.model, &graph, Mapping::Standard, settings);
         let cost = lowering.figure(&self.minimise.cost, &named, false);
         let events: Vec<_> =
             self.minimise.subject_to.iter().map(|event| lowering.figure(event, &named, true)).collect();
@@ -146,8 +147,8 @@ impl<'a> Pricing<'a> {
             add_margins(event.ok_or_else(Vec::new)?, &pfs, written, &mut margins)?;
         }
         let value = |term: Term| term.known().unwrap_or(f64::NAN);
-        let errors = cost.gradient(&pfs).into_iter().zip(results.values()).filter_map(|(slope, outcome)| {
-            Some(value(slope) * outcome.pf? * outcome.cov.filter(|cov| cov.is_finite())?)
+        let errors = cost.gradient(&pfs).into_iter().zip(results.values()).filter_map(|(slope, estimate)| {
+            Some(value(slope) * estimate.pf? * estimate.cov().filter(|cov| cov.is_finite())?)
         });
         let error = norm(&errors.collect::<Vec<_>>());
         let is_trusted = pfs.iter().all(|&pf| !value(pf).is_nan());

@@ -1,5 +1,6 @@
 //! The parameter values of least cost: a scan of the whole range, and then Powell's (1994) COBYLA from its best points.
 
+mod conclude;
 mod cost;
 
 use std::cell::RefCell;
@@ -8,10 +9,9 @@ use cobyla::{Func, RhoBeg, StopTols};
 
 pub use cost::named_analyses;
 
-use super::{Plan, analyses};
-use crate::math::digits::{plain, short};
-use crate::math::vector::distance;
-use crate::method::{CostAt, Machine, Optimum, Outcome, Probability, Status};
+use super::plan::{Plan, analyses};
+use crate::math::vector::{distance, scaled};
+use crate::method::{CostAt, Engine, Machine, Outcome};
 use crate::syntax::{Minimise, Problem};
 use cost::{Priced, Pricing};
 
@@ -21,8 +21,14 @@ const STARTS: usize = 3;
 /// A start is the best point of the scan within this share of the ranges.
 const BASIN: f64 = 0.2;
 const MOST_TRIALS_A_PARAMETER: usize = 80;
-/// Of each range, for exact probabilities, for sampled ones against a constraint, and for sampled ones in a flat cost.
-const TOLERANCES: [f64; 3] = [1e-5, 2e-3, 2e-2];
+/// A descent ends at steps of this share of its reach: for exact probabilities, for sampled ones against a constraint,
+/// and for sampled ones in a flat cost.
+const EXACT_TOLERANCE: f64 = 1e-5;
+const CONSTRAINED_TOLERANCE: f64 = 2e-3;
+const SAMPLED_TOLERANCE: f64 = 1e-2;
+/// Each further descent has this share of the reach of the one before. The last is at the precision of a float.
+const NARROWING: f64 = 0.1;
+const MOST_NARROWINGS: i32 = 13;
 /// A range whose ends differ by this factor is searched over its logarithm.
 const WIDE: f64 = 100.0;
 /// What the optimiser sees where there is no cost.
@@ -48,15 +54,18 @@ pub fn minimise(plan: &Plan, minimise: &Minimise, row: usize, machine: &Machine)
     let search = Search { minimise, machine, pricing, trials: RefCell::default(), failed: RefCell::default() };
     scan(dimension).iter().for_each(|place| _ = search.at(place));
     let (ranked, reach) = (search.ranked(), BASIN * (dimension as f64).sqrt());
+    let whole = vec![1.0; dimension];
     let is_best_nearby =
         |&rank: &usize| ranked[..rank].iter().all(|better| distance(&better.0, &ranked[rank].0) > reach);
-    (0..ranked.len()).filter(is_best_nearby).take(STARTS).for_each(|rank| search.descend(&ranked[rank].0));
+    (0..ranked.len()).filter(is_best_nearby).take(STARTS).for_each(|rank| search.descend(&ranked[rank].0, &whole));
     // A curve through the best point may show a better one, and in several dimensions a fresh simplex may go on.
     if let Some((best, _)) = search.ranked().first().filter(|_| dimension > 1) {
         (0..dimension).for_each(|axis| _ = search.curve(best, axis));
-        search.descend(&search.ranked()[0].0);
+        search.descend(&search.ranked()[0].0, &whole);
     }
-    let outcome = search.conclude(Outcome { method: "minimise", seed: plan.settings.seed, ..Outcome::default() });
+    search.close_in();
+    search.descend_to_scale();
+    let outcome = search.conclude(Outcome { method: Engine::Minimise, seed: plan.settings.seed, ..Outcome::default() });
     search.failed.into_inner().map_or(outcome, Err)
 }
 
@@ -70,12 +79,24 @@ fn scan(dimension: usize) -> Vec<Vec<f64>> {
     (0..=STEPS * dimension).map(|point| (0..dimension).map(|axis| coordinate(point, axis)).collect()).collect()
 }
 
+fn is_wide([low, high]: [f64; 2]) -> bool {
+    low > 0.0 && high >= WIDE * low
+}
+
 fn values_at(minimise: &Minimise, place: &[f64]) -> Vec<f64> {
-    let value = |(&(_, [low, high]), &share): (&(_, [f64; 2]), &f64)| match low > 0.0 && high >= WIDE * low {
+    let value = |(&(_, [low, high]), &share): (&(_, [f64; 2]), &f64)| match is_wide([low, high]) {
         true => (low * libm::pow(high / low, share)).min(high),
         false => low * (1.0 - share) + high * share,
     };
     minimise.over.iter().zip(place).map(value).collect()
+}
+
+fn tolerance(priced: &Priced) -> f64 {
+    match priced.results.values().any(|result| result.cov().is_some()) {
+        false => EXACT_TOLERANCE,
+        true if priced.margins.is_empty() => SAMPLED_TOLERANCE,
+        true => CONSTRAINED_TOLERANCE,
+    }
 }
 
 impl Search<'_> {
@@ -100,14 +121,68 @@ impl Search<'_> {
         trials
     }
 
-    fn descend(&self, start: &[f64]) {
+    /// The ranges say nothing about the scale on which the cost changes. So the search narrows around the best values
+    /// until they are settled.
+    fn close_in(&self) {
+        for reach in (0..MOST_NARROWINGS).map(|times| NARROWING.powi(times)) {
+            let Some((place, best)) = self.ranked().into_iter().next() else { return };
+            if (0..place.len()).all(|axis| self.is_settled(&place, &best, axis, reach * tolerance(&best))) {
+                return;
+            }
+            self.descend(&place, &vec![NARROWING * reach; place.len()]);
+        }
+    }
+
+    /// A step is small beside the parameter's own value, or changes the cost by no more than its noise.
+    fn is_settled(&self, place: &[f64], best: &Priced, axis: usize, step: f64) -> bool {
+        let value = values_at(self.minimise, place)[axis];
+        [-step, step].into_iter().all(|step| {
+            let beside = [&place[..axis], &[(place[axis] + step).clamp(0.0, 1.0)], &place[axis + 1..]].concat();
+            let is_small =
+                (values_at(self.minimise, &beside)[axis] - value).abs() <= 2.0 * tolerance(best) * value.abs();
+            let noise = best.error.max(EXACT_TOLERANCE.powi(2) * best.cost.abs());
+            is_small
+                || self
+                    .at(&beside)
+                    .is_some_and(|there| (there.cost - best.cost).abs() <= noise && there.shortfall() == 0.0)
+        })
+    }
+
+    /// Ranges can be too wide by very different factors. So each parameter then takes steps that suit its own value,
+    /// for as long as the cost falls.
+    fn descend_to_scale(&self) {
+        for _ in 0..MOST_NARROWINGS {
+            let Some((place, best)) = self.ranked().into_iter().next() else { return };
+            let reaches: Vec<_> = (0..place.len()).map(|axis| self.reach_of_value(&place, axis)).collect();
+            if place.len() == 1 || reaches.iter().all(|&reach| reach > NARROWING) {
+                return;
+            }
+            self.descend(&place, &reaches);
+            if self.ranked()[0].1.cost >= best.cost - best.error.max(EXACT_TOLERANCE * best.cost.abs()) {
+                return;
+            }
+        }
+    }
+
+    /// The reach of a descent whose first step is half the parameter's value. It is the whole range for a value of 0.
+    fn reach_of_value(&self, place: &[f64], axis: usize) -> f64 {
+        let [low, high] = self.minimise.over[axis].1;
+        let value = values_at(self.minimise, place)[axis];
+        let reach = STEPS as f64 * value.abs() / (high - low);
+        if is_wide([low, high]) || value == 0.0 { 1.0 } else { reach.min(1.0) }
+    }
+
+    /// `reaches` are the shares of the ranges within which the least cost is expected.
+    fn descend(&self, start: &[f64], reaches: &[f64]) {
         let Some(first) = self.at(start).filter(|first| first.cost.is_finite()) else { return };
-        let is_sampled = first.results.values().any(|result| result.cov.is_some());
-        let tolerance = TOLERANCES[if is_sampled { 2 - usize::from(!first.margins.is_empty()) } else { 0 }];
+        let tolerance = tolerance(&first);
+        let is_near = |trial: &&(Vec<f64>, Priced)| {
+            (0..start.len()).all(|axis| (trial.0[axis] - start[axis]).abs() <= reaches[axis])
+        };
         // Costs and margins span decades, so each is compressed beyond its usual change.
         let compressed = |figure: &dyn Fn(&Priced) -> f64, origin: f64| {
             let mut sizes: Vec<_> =
-                self.trials.borrow().iter().map(|trial| (figure(&trial.1) - origin).abs()).collect();
+                self.trials.borrow().iter().filter(is_near).map(|trial| (figure(&trial.1) - origin).abs()).collect();
             sizes.retain(|size| size.is_finite() && *size > 0.0);
             sizes.sort_by(f64::total_cmp);
             let unit = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
@@ -126,10 +201,19 @@ impl Search<'_> {
         };
         let constraints: Vec<_> = (0..first.margins.len()).map(constraint).collect();
         let constraints: Vec<&dyn Func<()>> = constraints.iter().map(|constraint| constraint as _).collect();
-        let stop = StopTols { xtol_abs: vec![tolerance; start.len()], ..StopTols::default() };
+        let stop = StopTols { xtol_abs: scaled(reaches, tolerance), ..StopTols::default() };
         let (bounds, most) = (vec![(0.0, 1.0); start.len()], MOST_TRIALS_A_PARAMETER * start.len());
         // Its trials are on record, whichever way it ends.
-        _ = cobyla::minimize(cost, start, &bounds, &constraints, (), most, RhoBeg::All(0.5 / STEPS as f64), Some(stop));
+        _ = cobyla::minimize(
+            cost,
+            start,
+            &bounds,
+            &constraints,
+            (),
+            most,
+            RhoBeg::Set(scaled(reaches, 0.5 / STEPS as f64)),
+            Some(stop),
+        );
     }
 
     fn curve(&self, through: &[f64], axis: usize) -> Vec<CostAt> {
@@ -146,78 +230,5 @@ impl Search<'_> {
             })
         };
         shares.into_iter().filter_map(point).collect()
-    }
-
-    fn conclude(&self, mut outcome: Outcome) -> Result<Outcome, Vec<Problem>> {
-        let ranked = self.ranked();
-        self.warn_of_gaps(&ranked, &mut outcome);
-        match ranked.first().filter(|best| best.1.shortfall() == 0.0) {
-            _ if self.machine.is_interrupted() => outcome.mark_interrupted(),
-            Some((place, best)) => self.describe(place, best, &mut outcome)?,
-            None => {
-                let message = "no values that were tried have a cost and meet the constraints; widen `over`, or allow more samples";
-                outcome.distrust(Status::NotConverged, "no_solution", message);
-            }
-        }
-        outcome.evaluations += self.pricing.borrow().evaluations();
-        Ok(outcome)
-    }
-
-    fn describe(&self, place: &[f64], best: &Priced, outcome: &mut Outcome) -> Result<(), Vec<Problem>> {
-        let (names, values) =
-            (self.minimise.over.iter().map(|(name, _)| name.value.clone()), values_at(self.minimise, place));
-        outcome.solution = names.clone().zip(values.iter().copied()).collect();
-        for ((name, value), _) in
-            names.clone().zip(&values).zip(place).filter(|(_, share)| share.min(1.0 - **share) < 1e-5)
-        {
-            outcome.warn(
-                "solution_at_bound",
-                format!("the least cost lies at the end of the range, {name} = {}", plain(*value)),
-            );
-        }
-        for name in self.pricing.borrow().pinned() {
-            outcome.warn(
-                "pinned_parameter",
-                format!("the analyses in the cost set `{name}` themselves, so their pf ignores its choice"),
-            );
-        }
-        let checked = self.pricing.borrow_mut().checked_at(&values, self.machine)?;
-        for (name, whole) in checked {
-            let is_unusable = whole.is_doubted() || whole.status > Status::NoFailureFound;
-            outcome.status = outcome.status.max(if is_unusable { Status::NotConverged } else { Status::Ok });
-            outcome.evaluations += whole.evaluations;
-            whole
-                .warnings
-                .iter()
-                .for_each(|warning| outcome.warn(warning.code, format!("in `{name}`, {}", warning.message)));
-        }
-        let probability = |(name, result): (&String, &Outcome)| {
-            (name.clone(), Probability { pf: result.pf, beta: result.beta, ci95: result.ci95 })
-        };
-        outcome.optimum = Some(Optimum {
-            cost: best.cost,
-            cost_ci95: (best.error > 0.0).then(|| [-1.96, 1.96].map(|reach| best.cost + reach * best.error)),
-            analyses: best.results.iter().map(probability).collect(),
-            curves: names.zip(0..).map(|(name, axis)| (name, self.curve(place, axis))).collect(),
-        });
-        Ok(())
-    }
-
-    fn warn_of_gaps(&self, trials: &[(Vec<f64>, Priced)], outcome: &mut Outcome) {
-        let gaps: Vec<_> = trials.iter().filter(|trial| trial.1.cost.is_nan()).collect();
-        let Some((place, first)) = gaps.first().filter(|_| !self.machine.is_interrupted()) else { return };
-        let values = self.minimise.over.iter().zip(values_at(self.minimise, place));
-        let values: Vec<_> = values.map(|((name, _), value)| format!("{} = {}", name.value, short(value, 6))).collect();
-        let doubtful = first.results.iter().find(|(_, result)| result.status > Status::NoFailureFound);
-        let cause =
-            doubtful.and_then(|(name, result)| Some(format!("in `{name}`, {}", result.warnings.first()?.message)));
-        let message = format!(
-            "{} of {} trials have no cost, so a better solution may lie there; at {}, {}",
-            gaps.len(),
-            trials.len(),
-            values.join(", "),
-            cause.unwrap_or("the cost is undefined".into())
-        );
-        outcome.warn("gaps_in_cost", message);
     }
 }

@@ -1,32 +1,32 @@
 //! Lowering a plan to the question that a method answers.
 
-use super::{Case, Parts, Plan};
+use super::{Case, Plan};
 use crate::graph::Graph;
 use crate::math::digits::plain;
-use crate::method::{Names, Question};
-use crate::model::{Lowering, Needed, Space, limits};
+use crate::method::{Names, Parts, Question};
+use crate::model::{Lowering, Mapping, Needed, limits};
 use crate::syntax::{Element, Problem};
 
 impl Plan<'_> {
     pub fn question<'g>(
         &self,
         graph: &'g Graph,
-        space: Space,
+        mapping: Mapping,
         case: Case,
         parts: Parts,
     ) -> Result<Question<'g>, Vec<Problem>> {
         let outputs = self.analysis.outputs.as_deref().filter(|_| parts != Parts::Failure).unwrap_or_default();
-        self.question_about(graph, space, case, parts != Parts::Outputs, outputs)
+        self.question_about(graph, mapping, case, parts != Parts::Outputs, outputs)
     }
 
     pub fn question_about_pair<'g>(
         &self,
         graph: &'g Graph,
-        space: Space,
+        mapping: Mapping,
         case: Case,
         pair: &[Element; 2],
     ) -> Result<Question<'g>, Vec<Problem>> {
-        let question = self.question_about(graph, space, case, true, pair)?;
+        let question = self.question_about(graph, mapping, case, true, pair)?;
         let is_array = |element: &&Element| question.outputs.iter().all(|(name, _)| *name != element.to_string());
         match pair.iter().find(is_array) {
             Some(array) => Err(vec![
@@ -40,7 +40,7 @@ impl Plan<'_> {
     pub fn question_about<'g>(
         &self,
         graph: &'g Graph,
-        space: Space,
+        mapping: Mapping,
         case: Case,
         has_event: bool,
         outputs: &[Element],
@@ -48,7 +48,7 @@ impl Plan<'_> {
         let Case { row, trial } = case;
         let at = |time: Option<f64>| {
             let values = self.parameter_values(self.varied(row, &[]).into_iter().chain(self.solved.zip(time)));
-            Lowering::new(self.model, graph, space, values)
+            Lowering::new(self.model, graph, mapping, values)
         };
         let mut lowering = at(trial);
         let mut given: Vec<_> = self.analysis.given.iter().map(|event| lowering.event(event)).collect();
@@ -58,7 +58,7 @@ impl Plan<'_> {
                 false => lowering.event(failure).map(|event| (event, None)),
             });
         let outputs: Vec<_> = outputs.iter().map(|output| lowering.output(output)).collect();
-        let Needed { mut variables, parameters, names } =
+        let Needed { mut variables, parameters, pearson_pairs, names } =
             lowering.finish().map_err(|problems| self.with_row(problems, row))?;
         for (inspect, (&time, number)) in self.analysis.inspect.iter().cycle().zip(self.inspected.iter().zip(1..)) {
             let mut then = at(Some(time));
@@ -75,7 +75,16 @@ impl Plan<'_> {
             return Err(vec![Problem::at(self.analysis.name.span, message)]);
         }
         let given = given.into_iter().collect::<Option<_>>().ok_or_else(Vec::new)?;
-        Ok(Question { given, failure, chance: chance.flatten(), outputs, variables, parameters, names: Names(names) })
+        Ok(Question {
+            given,
+            failure,
+            chance: chance.flatten(),
+            outputs,
+            variables,
+            parameters,
+            pearson_pairs,
+            names: Names(names),
+        })
     }
 
     fn with_row(&self, mut problems: Vec<Problem>, row: usize) -> Vec<Problem> {

@@ -9,7 +9,8 @@ use super::session::{Session, is_excerpt};
 use crate::support::repository;
 
 /// The blocks that are not run here, by their page and their first words.
-const NOT_RUN: [(&str, &str); 5] = [
+const NOT_RUN: [(&str, &str); 6] = [
+    ("docs/architecture.md", "             ┌"),
     ("README.md", "cargo run"),
     ("docs/command-line.md", "formica run FILE"),
     ("docs/editors.md", "include = "),

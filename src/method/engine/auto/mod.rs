@@ -1,0 +1,16 @@
+//! Rare failures: the samplers of the standard space, alone or checking one another.
+
+mod cover;
+mod cross_check;
+mod explored;
+mod narrow;
+mod opinion;
+mod regions;
+mod run;
+mod streams;
+mod undefined;
+
+pub use explored::{Batch, Explored, given_failure};
+pub use run::estimate;
+pub use streams::Purpose;
+pub use undefined::undefined_share;

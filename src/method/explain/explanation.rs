@@ -1,0 +1,37 @@
+//! The parts of a result that say why pf is what it is.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::design_points::PointReport;
+use super::system_report::SystemReport;
+use crate::method::Notes;
+use crate::method::engine::form::sorm::SecondOrder;
+
+#[derive(Default)]
+pub struct Explanation {
+    pub design_points: Vec<PointReport>,
+    pub sorm: Option<SecondOrder>,
+    pub system: SystemReport,
+    /// Each variable's share, from the failing samples.
+    pub importance: IndexMap<String, f64>,
+    /// dβ by each parameter.
+    pub sensitivity: IndexMap<String, f64>,
+    pub moment_sensitivity: IndexMap<String, ByMoments>,
+    pub notes: Notes,
+}
+
+/// dβ by a variable's mean, and by its standard deviation.
+#[derive(Clone, Debug, Serialize)]
+pub struct ByMoments {
+    pub mean: f64,
+    pub sd: f64,
+}
+
+impl Explanation {
+    pub fn with_too_few_samples() -> Self {
+        let mut none = Self::default();
+        none.notes.tell("Too few failing samples were at hand to tell which variables matter.");
+        none
+    }
+}

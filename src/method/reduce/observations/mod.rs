@@ -1,0 +1,16 @@
+//! Observations, by Bayes' rule. They become a weight, and pf the ratio of two integrals with that weight.
+
+mod atoms;
+mod condition;
+mod invert;
+mod kinds;
+pub mod ratio;
+mod relevance;
+mod states;
+mod strata;
+mod surface;
+mod update;
+
+pub use kinds::with_rounding;
+pub use relevance::by_relevance;
+pub use update::{Updating, estimate, posterior_draws, sampled};

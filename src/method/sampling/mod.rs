@@ -1,0 +1,9 @@
+//! Ways to draw points and sum what they show. They know of no question, and judge nothing.
+
+pub mod directional;
+pub mod estimator;
+pub mod importance;
+pub mod sampler;
+pub mod sobol;
+pub mod subset;
+pub mod trail;
