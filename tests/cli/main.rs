@@ -5,6 +5,7 @@ mod browser;
 #[cfg(unix)]
 mod build;
 mod check_formats;
+mod circles;
 mod commands;
 mod completions;
 mod conventions;
@@ -46,4 +47,5 @@ mod sweeps;
 mod targets;
 mod test_runner;
 mod trees;
+mod trust;
 mod updating;
