@@ -1,5 +1,6 @@
 //! The benchmarks. `cargo bench` runs them all, and `cargo bench -- sampling` runs one.
 
+mod combinations;
 mod dynamics;
 mod fatigue;
 mod form;
@@ -13,7 +14,7 @@ mod support;
 mod systems;
 mod updating;
 
-const BENCHMARKS: [(&str, fn()); 11] = [
+const BENCHMARKS: [(&str, fn()); 12] = [
     ("sampling", sampling::run),
     ("form", form::run),
     ("fatigue", fatigue::run),
@@ -25,6 +26,7 @@ const BENCHMARKS: [(&str, fn()); 11] = [
     ("loading", loading::run),
     ("rare", rare::run),
     ("generated", generated::run),
+    ("combinations", combinations::run),
 ];
 
 fn main() {

@@ -1,0 +1,74 @@
+//! Models that say the same in other words must get the same answer. `ALL_REWRITINGS=1` tries every pair of a case
+//! and a rewriting that fits it, in place of a seeded selection.
+
+mod cases;
+mod edits;
+mod expressions;
+mod model_file;
+
+use formica::Execution;
+use sha2::{Digest, Sha256};
+
+use crate::judge::{Class, judge_pf};
+use crate::trial::result_of;
+use cases::Case;
+use model_file::ModelFile;
+
+/// Gives `None` where it does not fit the model.
+type Rewrite = fn(ModelFile) -> Option<ModelFile>;
+
+const REWRITINGS: &[(&str, Rewrite)] = &[
+    ("an irrelevant observation", edits::observe_something_irrelevant),
+    #[cfg(unix)]
+    ("an identity solver", edits::pass_through_solver),
+    ("`any` as a count", edits::count_in_place_of_any),
+    ("a mixture as an event", edits::event_in_place_of_mixture),
+    ("laws in functions", edits::wrap_laws_in_functions),
+    ("idle components", edits::add_idle_components),
+    ("other units", edits::scale_units),
+];
+
+const CASES_FOR_EACH_REWRITING: usize = 6;
+
+#[test]
+fn a_rewritten_model_gets_the_same_answer_or_none() {
+    let cases = cases::with_known_answers();
+    let (mut wrong, mut declined, mut tried) = (Vec::new(), Vec::new(), 0);
+    for (rewriting, rewrite) in REWRITINGS {
+        let fitting: Vec<_> = cases.iter().filter_map(|case| Some((case, rewrite(case.model.clone())?))).collect();
+        assert!(!fitting.is_empty(), "no case can be written with {rewriting}");
+        let mut is_ever_answered = false;
+        for (case, rewritten) in selection(fitting, rewriting) {
+            let judgement = judge_pf(&run(case, &rewritten), case.standard);
+            let line = format!("{} with {rewriting}: {}", case.name, judgement.reason);
+            println!("{:?}: {line}", judgement.class);
+            tried += 1;
+            match judgement.class {
+                Class::Right => is_ever_answered = true,
+                Class::Declined => declined.push(line),
+                Class::Wrong => wrong.push(format!("{line}\n{}", rewritten.text())),
+            }
+        }
+        if !is_ever_answered {
+            wrong.push(format!("no case with {rewriting} is answered"));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(4 * declined.len() <= tried, "of {tried}, these are declined: {declined:#?}");
+}
+
+/// The names seed it, so that a new case leaves most of the selection as it was.
+fn selection<'a>(mut pairs: Vec<(&'a Case, ModelFile)>, rewriting: &str) -> Vec<(&'a Case, ModelFile)> {
+    if std::env::var_os("ALL_REWRITINGS").is_none() {
+        pairs.sort_by_cached_key(|(case, _)| Sha256::digest(format!("{} {rewriting}", case.name)).to_vec());
+        pairs.truncate(CASES_FOR_EACH_REWRITING);
+    }
+    pairs
+}
+
+fn run(case: &Case, model: &ModelFile) -> serde_json::Value {
+    let cache = tempfile::tempdir().unwrap();
+    let mut execution = Execution::default();
+    execution.cache = Some(cache.path().into());
+    result_of(&case.path, &model.text(), Some(execution), None)
+}

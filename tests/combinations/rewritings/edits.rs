@@ -1,0 +1,139 @@
+//! The rewritings. None changes pf.
+
+use toml::Value;
+
+use super::expressions::{Call, find_call, find_outside_brackets, listed, split_at_commas};
+use super::model_file::{ModelFile, Variable};
+
+pub fn observe_something_irrelevant(mut model: ModelFile) -> Option<ModelFile> {
+    if model.method() == "exact" {
+        return None;
+    }
+    model.declare("bystander", "normal(20, 3)", None);
+    model.declare("bystander_error", "normal(0, 1)", None);
+    let given = model.analysis.entry("given").or_insert(Value::Array(Vec::new()));
+    given.as_array_mut()?.push("bystander + bystander_error == 24".into());
+    Some(model)
+}
+
+#[cfg(unix)]
+pub fn pass_through_solver(mut model: ModelFile) -> Option<ModelFile> {
+    use super::expressions::mentions;
+
+    // Solvers refuse `given` and most methods, and plain sampling would start a process for each sample.
+    let has_key = |key| model.analysis.contains_key(key);
+    if has_key("given") || has_key("samples") || !matches!(model.method(), "auto" | "form") || model.has_base() {
+        return None;
+    }
+    let variables = model.variables();
+    let is_free_scalar = |Variable { name, law, count }: &&Variable| {
+        count.is_none() && is_plain_continuous(law) && !variables.iter().any(|other| mentions(&other.law, name))
+    };
+    let variable = variables.iter().find(is_free_scalar)?;
+    model.replace(variable, "solver_input", &variable.law);
+    let program = format!(r#"BEGIN {{ FS = "[:}}]" }} {{ printf "{{\"{}\": %.17g}}\n", $2 }}"#, variable.name);
+    let keys =
+        [("command", vec!["awk", &program]), ("inputs", vec!["solver_input"]), ("outputs", vec![&variable.name])];
+    let solver = toml::Table::from_iter(keys.map(|(key, words)| (key.into(), words.into())));
+    model.table("external").insert("identity".into(), solver.into());
+    Some(model)
+}
+
+/// Its arguments are numbers, so it is neither an array nor conditional.
+#[cfg(unix)]
+fn is_plain_continuous(law: &str) -> bool {
+    let is_number =
+        |argument: &&str| argument.rsplit('=').next().is_some_and(|text| text.trim().parse::<f64>().is_ok());
+    continuous_family(law).is_some_and(|(_, arguments)| arguments.iter().all(is_number))
+}
+
+pub fn count_in_place_of_any(mut model: ModelFile) -> Option<ModelFile> {
+    let (failure, equations) = (as_counts(model.failure()), as_counts(model.equations()));
+    if failure == model.failure() && equations == model.equations() {
+        return None;
+    }
+    model.set_failure(failure);
+    model.set_equations(equations);
+    Some(model)
+}
+
+fn as_counts(text: &str) -> String {
+    let Some(Call { before, inside, after }) = find_call(text, "any") else { return text.into() };
+    let count = if let Some(binder) = find_outside_brackets(inside, " for ") {
+        format!("sum(if({}, 1, 0){})", &inside[..binder], &inside[binder..])
+    } else {
+        split_at_commas(inside).iter().map(|events| format!("sum(if({events}, 1, 0))")).collect::<Vec<_>>().join(" + ")
+    };
+    as_counts(&format!("{before}({count} >= 1){after}"))
+}
+
+pub fn event_in_place_of_mixture(mut model: ModelFile) -> Option<ModelFile> {
+    let Variable { name, law, count } =
+        model.variables().into_iter().find(|variable| variable.law.starts_with("mixture("))?;
+    let arguments = find_call(&law, "mixture")?.inside;
+    let [first, second] = listed(arguments, "parts")?[..] else { return None };
+    let [first_weight, second_weight] = listed(arguments, "weights")?[..] else { return None };
+    if model.has_base() || model.is_correlated(&name) {
+        return None;
+    }
+    model.table("variables").remove(&name);
+    model.declare("first_part", first, count.clone());
+    model.declare("second_part", second, count.clone());
+    model.declare("is_second", &format!("event(({second_weight})/({first_weight} + {second_weight}))"), count);
+    model.add_equation(&format!("{name} = if(is_second, second_part, first_part)"));
+    Some(model)
+}
+
+pub fn wrap_laws_in_functions(mut model: ModelFile) -> Option<ModelFile> {
+    let variables = model.variables();
+    for Variable { name, law, count } in &variables {
+        model.add_equation(&format!("law_of_{name}() = {law}"));
+        model.declare(name, &format!("law_of_{name}()"), count.clone());
+    }
+    (!variables.is_empty()).then_some(model)
+}
+
+/// They add 1e-43 to pf.
+pub fn add_idle_components(mut model: ModelFile) -> Option<ModelFile> {
+    if model.method() == "exact" {
+        return None;
+    }
+    model.declare("idle_strength", "normal(15, 1)", Some(12.into()));
+    model.set_failure(format!("({}) or any(idle_strength < 1)", model.failure()));
+    Some(model)
+}
+
+/// Variables are declared in far smaller and far larger units by turns, and converted back.
+pub fn scale_units(mut model: ModelFile) -> Option<ModelFile> {
+    let mut is_changed = false;
+    for (variable, factor) in model.variables().iter().zip(["1e6", "1e-6"].iter().cycle()) {
+        let Some(law) = scaled_law(&variable.law, factor) else { continue };
+        let name = &variable.name;
+        model.replace(variable, &format!("{name}_scaled"), &law);
+        model.add_equation(&format!("{name} = {name}_scaled/{factor}"));
+        is_changed = true;
+    }
+    (is_changed && !model.has_base()).then_some(model)
+}
+
+fn scaled_law(law: &str, factor: &str) -> Option<String> {
+    let (family, arguments) = continuous_family(law)?;
+    let scaled = |argument: &str| match argument.split_once('=').map(|(key, value)| (key.trim(), value)) {
+        None => Some(format!("{factor}*({argument})")),
+        Some(("cov" | "shape" | "sigma" | "sd_log10", _)) => Some(argument.into()),
+        Some((key @ ("mean" | "sd" | "median" | "location" | "scale" | "min" | "mode" | "max"), value)) => {
+            Some(format!("{key}={factor}*({value})"))
+        }
+        Some(_) => None,
+    };
+    Some(format!("{family}({})", arguments.into_iter().map(scaled).collect::<Option<Vec<_>>>()?.join(", ")))
+}
+
+/// The family and its arguments, where the law is one call of a common continuous family.
+fn continuous_family(law: &str) -> Option<(&'static str, Vec<&str>)> {
+    let families = ["normal", "lognormal", "uniform", "triangular", "exponential", "gamma", "gumbel", "weibull"];
+    families.into_iter().find_map(|family| {
+        let call = find_call(law, family).filter(|call| call.before.is_empty() && call.after.is_empty())?;
+        Some((family, split_at_commas(call.inside)))
+    })
+}
