@@ -12,7 +12,7 @@ import numpy.typing as npt
 from . import _native
 from ._errors import ModelError, ModelWarning
 from ._inputs import as_file, as_json
-from ._results import Plot, framed
+from ._results import Page
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,8 +23,10 @@ OF_EXTREMES = {"time", "annual", "year_start", "over", "separation", "return_per
 OF_A_CURVE = {"sn", "censored", "fix", "confidence", "runout_at", "runouts"}
 
 
-class Findings(Mapping[str, Any]):
+class Findings(Page, Mapping[str, Any]):
     """A fit or a count. It is a mapping with the keys of the command's JSON, which a notebook displays with plots."""
+
+    _native: _native.Findings
 
     def __init__(self, native: _native.Findings) -> None:
         self._native = native
@@ -40,11 +42,6 @@ class Findings(Mapping[str, Any]):
         """Those of a rainflow count: a row of range, mean and count for each."""
         return np.array([[cycle["range"], cycle["mean"], cycle["count"]] for cycle in self["cycles"]]).reshape(-1, 3)
 
-    @property
-    def plots(self) -> dict[str, Plot]:
-        """By their names."""
-        return {plot[0]: Plot(*plot) for plot in self._native.plots()}
-
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON."""
         return dict(self._keys)
@@ -55,10 +52,6 @@ class Findings(Mapping[str, Any]):
 
         return pd.read_csv(io.StringIO(self._native.to_csv()))
 
-    def to_html(self) -> str:
-        """As `--report`."""
-        return self._native.to_html()
-
     def __getitem__(self, key: str) -> Any:
         return self._keys[key]
 
@@ -67,12 +60,6 @@ class Findings(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._keys)
-
-    def __repr__(self) -> str:
-        return self._native.to_text()
-
-    def _repr_html_(self) -> str:
-        return framed(self.to_html())
 
 
 def fit(data: Any, dist: str | None = None, **options: Any) -> Findings:

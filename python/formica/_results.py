@@ -114,8 +114,31 @@ class Answer(Mapping[str, Any]):
         return f"<{self.name}: {self._report.headline(self.name, self._row)}>"
 
 
-class Report(Mapping[str, Answer]):
+class Page:
+    """What has plots, and shows itself as text or as a page."""
+
+    _native: _native.Report | _native.Findings
+
+    @property
+    def plots(self) -> dict[str, Plot]:
+        """By their names. A run must have had `plots=True`."""
+        return {plot[0]: Plot(*plot) for plot in self._native.plots()}
+
+    def to_html(self) -> str:
+        """As `--report`."""
+        return self._native.to_html()
+
+    def __repr__(self) -> str:
+        return self._native.to_text()
+
+    def _repr_html_(self) -> str:
+        return framed(self.to_html())
+
+
+class Report(Page, Mapping[str, Answer]):
     """The answers of one run, by the names of their analyses. A notebook displays it as the HTML report."""
+
+    _native: _native.Report
 
     def __init__(self, native: _native.Report) -> None:
         self._native = native
@@ -128,11 +151,6 @@ class Report(Mapping[str, Answer]):
     def assessment(self) -> str:
         """The worst of all answers: "accepted", "target_missed" or "untrustworthy"."""
         return self._native.assessment()
-
-    @property
-    def plots(self) -> dict[str, Plot]:
-        """By their names. The run must have had `plots=True`."""
-        return {plot[0]: Plot(*plot) for plot in self._native.plots()}
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON."""
@@ -160,10 +178,6 @@ class Report(Mapping[str, Answer]):
         """As `--format csv`."""
         return self._native.to_csv()
 
-    def to_html(self) -> str:
-        """As `--report`."""
-        return self._native.to_html()
-
     def __getitem__(self, analysis: str) -> Answer:
         return Answer(self._native, analysis, None, self._analyses[analysis])
 
@@ -172,12 +186,6 @@ class Report(Mapping[str, Answer]):
 
     def __len__(self) -> int:
         return len(self._analyses)
-
-    def __repr__(self) -> str:
-        return self._native.to_text()
-
-    def _repr_html_(self) -> str:
-        return framed(self.to_html())
 
 
 class Comparison:

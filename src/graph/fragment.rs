@@ -1,6 +1,6 @@
 //! A self-contained piece of a graph: what evaluators run, and the body of a loop operator.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Node, NodeId, Op, Term};
@@ -99,6 +99,17 @@ impl<'g> Term<'g> {
             }
         }
         order
+    }
+
+    /// These inputs, and all within this term that depends on them.
+    pub fn moving_with(self, inputs: &[Self]) -> FxHashSet<Self> {
+        let mut moving: FxHashSet<_> = inputs.iter().copied().collect();
+        for part in Self::walk(&[self]) {
+            if part.parts().1.iter().any(|argument| moving.contains(argument)) {
+                moving.insert(part);
+            }
+        }
+        moving
     }
 
     /// The random inputs that the outputs depend on, in order of first use.

@@ -10,7 +10,13 @@ const SHIFTING: [&str; 4] = ["normal", "gumbel", "gumbel_min", "uniform"];
 /// The means that are tried, to find two that enclose the right one.
 const TRIES: i32 = 48;
 
-pub fn law<'g>(kind: &Kind, given: &Arguments<'g>) -> Checked<Law<'g>> {
+impl Kind {
+    pub fn law<'g>(&self, given: &Arguments<'g>) -> Checked<Law<'g>> {
+        if given.has("quantile") { fitted(self, given) } else { (self.build)(given) }
+    }
+}
+
+fn fitted<'g>(kind: &Kind, given: &Arguments<'g>) -> Checked<Law<'g>> {
     let (level, value) = (given.finite("quantile")?, given.finite("value")?);
     let level = require("quantile", level, level.greater(0.0).and(level.less(1.0)), "lie above 0 and below 1")?;
     let with_mean = |mean: Term<'g>| {

@@ -2,8 +2,7 @@
 
 use super::arguments::Checked;
 use super::{
-    Arguments, Law, beta, by_quantile, counts, derived, extreme, gamma, mixture, normal, piecewise, truncate, uniform,
-    weibull,
+    Arguments, Law, beta, counts, derived, extreme, gamma, mixture, normal, piecewise, truncate, uniform, weibull,
 };
 
 type Names = &'static [&'static str];
@@ -260,10 +259,6 @@ const fn kind(
 impl Kind {
     pub fn named(name: &str) -> Option<&'static Kind> {
         KINDS.iter().find(|kind| kind.name == name)
-    }
-
-    pub fn law<'g>(&self, given: &Arguments<'g>) -> Checked<Law<'g>> {
-        if given.has("quantile") { by_quantile::law(self, given) } else { (self.build)(given) }
     }
 
     /// Every name that an argument may have.

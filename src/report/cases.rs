@@ -19,7 +19,7 @@ pub fn headline(outcome: &Outcome) -> Vec<[String; 2]> {
         let (count, worst) = (grouped(outcome.sweep.len() as u64), &outcome.sweep[outcome.worst_first()[0]]);
         lines.push(["rows".into(), tally(&outcome.sweep).map_or(count.clone(), |tally| format!("{count}: {tally}"))]);
         let mode = governing(worst).map(|mode| format!(", by {mode}")).unwrap_or_default();
-        let line = format!("beta {}{}{mode}", super::library::judged_beta(worst), figures::place(worst));
+        let line = format!("beta {}{}{mode}", super::phrases::judged_beta(worst), figures::place(worst));
         lines.extend((worst.pf.is_some() || worst.ci95.is_some()).then(|| ["worst".into(), line]));
     }
     if let Some((choice, name)) = outcome.choice.as_ref().zip(chosen(outcome)) {

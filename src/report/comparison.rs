@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::figures::{self, MISSING};
 use super::layout::{one_line, table};
-use super::library::{counted, document};
+use super::phrases::{counted, document};
 use super::{Assessment, LibraryComparison, ModelChange, cases, life, planning};
 use crate::math::digits::{decimals, short, significant, supported};
 use crate::math::normal::{normal_pdf, normal_quantile};

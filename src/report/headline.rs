@@ -1,7 +1,7 @@
 //! A result in one line.
 
 use super::layout::one_line;
-use super::library::{counted, verdict_and_status};
+use super::phrases::{counted, verdict_and_status};
 use super::{figures, life};
 use crate::math::digits::short;
 use crate::method::{Description, Outcome, Status};

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::layout::{Listing, one_line};
-use super::{Assessment, Comparison, Diagnostics, FORMAT, Report, cases, csv, figures, html, life, markdown, tables};
+use super::phrases::{counted, document, judged_beta, verdict_and_status};
+use super::{Assessment, Comparison, Diagnostics, Report, cases, csv, figures, html, life, tables};
 use crate::method::{Outcome, Status, Verdict};
 
 const LISTED_ROWS: usize = 10;
@@ -178,11 +179,6 @@ impl LibraryComparison {
         document(json!({ "models": models, "unchanged": self.unchanged }))
     }
 
-    /// A comment for a pull request, with the changed verdicts first.
-    pub fn to_markdown(&self) -> String {
-        markdown::render(self)
-    }
-
     pub(super) fn conclusion(&self) -> String {
         let count = |wanted: &[ModelChange]| self.models.values().filter(|found| wanted.contains(&found.0)).count();
         let [changed, added, removed] =
@@ -193,17 +189,6 @@ impl LibraryComparison {
             self.unchanged.len()
         )
     }
-}
-
-/// With the layout and the version in front.
-pub fn document(body: Value) -> String {
-    let mut all = json!({ "format": FORMAT, "version": env!("CARGO_PKG_VERSION") });
-    all.as_object_mut().into_iter().zip(body.as_object()).for_each(|(all, body)| all.extend(body.clone()));
-    crate::data::printable_json(format!("{all:#}\n"))
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A line for each row whose target is not met, the worst first.
@@ -219,20 +204,6 @@ pub fn unmet(outcome: &Outcome) -> Vec<String> {
     let more = rows.len().checked_sub(LISTED_ROWS).filter(|&more| more > 0).map(|more| format!("and {more} more"));
     let rows = if rows.is_empty() { vec![outcome] } else { rows };
     rows.into_iter().take(LISTED_ROWS).map(line).chain(more).collect()
-}
-
-/// The beta that the target is judged on.
-pub fn judged_beta(row: &Outcome) -> String {
-    figures::beta(life::worst(row).as_ref().unwrap_or(row))
-}
-
-pub fn verdict_and_status(outcome: &Outcome) -> String {
-    let status = (outcome.status != Status::Ok).then(|| figures::status(outcome.status).to_owned());
-    figures::verdict(outcome)
-        .into_iter()
-        .chain(status)
-        .reduce(|verdict, status| format!("{verdict}, {status}"))
-        .unwrap_or("no target".into())
 }
 
 fn line(path: &str, analysis: &str, outcome: &Outcome) -> Vec<String> {

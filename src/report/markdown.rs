@@ -3,7 +3,7 @@
 
 use super::comparison::{betas, excerpts, subject};
 use super::layout::{one_line, shortened};
-use super::library::{counted, judged_beta, verdict_and_status};
+use super::phrases::{counted, judged_beta, verdict_and_status};
 use super::{LibraryComparison, ModelChange, cases, figures, life};
 use crate::method::{Outcome, Status, Verdict};
 use crate::study::diff::Effect;
@@ -15,7 +15,14 @@ const LONGEST_TEXT: usize = 300;
 /// A row of results, with its model.
 type Located<'a> = (&'a str, &'a Effect);
 
-pub fn render(library: &LibraryComparison) -> String {
+impl LibraryComparison {
+    /// A comment for a pull request, with the changed verdicts first.
+    pub fn to_markdown(&self) -> String {
+        render(self)
+    }
+}
+
+fn render(library: &LibraryComparison) -> String {
     let of_kind = |kinds: &'static [ModelChange]| library.comparisons().filter(move |found| kinds.contains(&found.1));
     let changed = || of_kind(&[ModelChange::Changed, ModelChange::Mended]);
     let effects =

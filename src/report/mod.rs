@@ -15,6 +15,7 @@ mod layout;
 mod library;
 mod life;
 mod markdown;
+mod phrases;
 mod planning;
 mod plot;
 mod systems;

@@ -5,7 +5,6 @@
 //! variables.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
 
 use crate::graph::{Fragment, Term};
 use crate::method::Machine;
@@ -111,15 +110,10 @@ pub fn slopes<'g>(
 
 /// The last terms on the way to the event that no parameter moves. They are computed once for all steps.
 fn resting_terms<'g>(event: Term<'g>, parameters: &[Term<'g>]) -> Vec<Term<'g>> {
-    let (mut moving, mut resting) = (FxHashSet::from_iter(parameters.iter().copied()), IndexSet::new());
-    for term in Term::walk(&[event]) {
-        let arguments = term.parts().1;
-        if term == event || arguments.iter().any(|argument| moving.contains(argument)) {
-            resting.extend(arguments.into_iter().filter(|own| !moving.contains(own) && own.known().is_none()));
-            moving.insert(term);
-        }
-    }
-    Vec::from_iter(resting)
+    let moving = event.moving_with(parameters);
+    let users = Term::walk(&[event]).into_iter().filter(|term| *term == event || moving.contains(term));
+    let resting = users.flat_map(|term| term.parts().1).filter(|own| !moving.contains(own) && own.known().is_none());
+    Vec::from_iter(resting.collect::<IndexSet<_>>())
 }
 
 /// `leaving(step, stride)` gives the shares that a step down and a step up take out, from every `stride`-th block.

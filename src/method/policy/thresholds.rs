@@ -42,6 +42,9 @@ pub const FINE_COV: f64 = 0.005;
 /// Scramblings can agree to many digits and all miss a small step. So the stated error is at least the weight of this
 /// many points.
 pub const FINE_POINTS: f64 = 10.0;
+/// The scatter of a few scramblings is itself uncertain, and a run ends when that happens to be small. So the stated
+/// error is this many times as great.
+pub const CAUTION_OF_SCRAMBLINGS: f64 = 1.1;
 /// A region whose first-order probability is below this share of pf's wanted error gets no points of its own.
 pub const NEGLIGIBLE_ERROR: f64 = 0.01;
 

@@ -59,10 +59,11 @@ impl MonotoneEvent {
         })
     }
 
-    /// Samples until the mean `is_enough`. `None` where the weights are uneven, as a further region makes them.
-    pub fn sample(self, is_enough: impl Fn(&SampleMean) -> bool, machine: &Machine) -> Option<SampleMean> {
+    /// Samples until the mean `is_enough`. `None` where that takes more than `most` samples, or where the weights are
+    /// uneven, as a further region makes them.
+    pub fn sample(self, is_enough: impl Fn(&SampleMean) -> bool, most: u64, machine: &Machine) -> Option<SampleMean> {
         let mut drawing = Drawing::new(self.mixture, &self.event, [self.seed, STREAM], 0);
-        let affordable = budget::TEST_OF_PLANES / drawing.unit_cost().operations;
+        let affordable = most.min(budget::TEST_OF_PLANES / drawing.unit_cost().operations);
         let counts = std::iter::successors(Some(FIRST_SAMPLES), |count| Some(count + count / 2));
         for count in counts.take_while(|&count| count <= affordable) {
             drawing.reach(count, machine);

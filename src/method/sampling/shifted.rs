@@ -13,17 +13,15 @@ use crate::law::Level;
 use crate::math::kernel::{BLOCK, Operand, map};
 use crate::math::normal::NormalQuantile;
 use crate::math::simd::Simd;
-use crate::math::sobol::{Coordinate, polynomials};
+use crate::math::sobol::Coordinate;
 use crate::math::vector::dot;
 use crate::method::Machine;
 use crate::method::geometry::block::{Block, Function};
+use crate::method::policy::CAUTION_OF_SCRAMBLINGS;
 use crate::method::sampling::estimator::{Estimator, SampleMean, Work};
 use crate::method::sampling::importance::{Component, Mixture};
+use crate::method::sampling::sobol::{SCRAMBLINGS, scramblings};
 use crate::method::sampling::trail::Trail;
-
-const SCRAMBLINGS: u64 = 32;
-/// The scatter of so few means is itself uncertain, and the run ends when that happens to be small.
-const CAUTION: f64 = 1.1;
 
 /// A unit is one point in every scrambling and every region. Their number is best a power of two.
 pub struct ShiftedSobol {
@@ -49,17 +47,12 @@ impl ShiftedSobol {
     ) -> Self {
         let is_moved: Vec<_> = (0..axes.len()).map(|axis| centres.iter().any(|centre| centre[axis] != 0.0)).collect();
         let chance = of_levels(chance, axes, &is_moved, simd);
-        let polynomials: Vec<_> = polynomials().take(order.len()).collect();
-        let scrambling = |number: u64| {
-            let coordinate =
-                |&polynomial| Coordinate::new(polynomial, seed.wrapping_mul(SCRAMBLINGS).wrapping_add(number));
-            order.iter().copied().zip(polynomials.iter().map(coordinate)).collect()
-        };
+        let with_axes = |coordinates| order.iter().copied().zip(coordinates).collect();
         Self {
             chance,
             is_moved,
             mixture: Mixture::around(centres),
-            scramblings: (0..SCRAMBLINGS).map(scrambling).collect(),
+            scramblings: scramblings(order.len(), seed).into_iter().map(with_axes).collect(),
             sums: vec![0.0; SCRAMBLINGS as usize],
             units: 0,
             trail: Trail::default(),
@@ -113,7 +106,7 @@ impl Estimator for ShiftedSobol {
         let evaluations = self.units * self.unit_cost().evaluations;
         let mut mean = SampleMean { evaluations, ln_scale: -self.mixture.ln_unit, ..SampleMean::default() };
         self.sums.iter().for_each(|sum| mean.add(sum / (evaluations / SCRAMBLINGS).max(1) as f64));
-        mean.with_cov(CAUTION * mean.cov())
+        mean.with_cov(CAUTION_OF_SCRAMBLINGS * mean.cov())
     }
 
     fn trail(&self) -> &Trail<SampleMean> {

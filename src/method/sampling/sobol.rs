@@ -5,10 +5,11 @@ use crate::math::normal::NormalQuantile;
 use crate::math::sobol::{Coordinate, polynomials};
 use crate::method::Machine;
 use crate::method::geometry::block::Function;
+use crate::method::policy::CAUTION_OF_SCRAMBLINGS;
 use crate::method::sampling::estimator::{Estimator, SampleMean, Work};
 use crate::method::sampling::trail::Trail;
 
-const SCRAMBLINGS: u64 = 32;
+pub const SCRAMBLINGS: u64 = 32;
 /// Points of one scrambling in a task.
 const TASK: u64 = 1 << 12;
 const LONGEST_SEQUENCE: u64 = 1 << 32;
@@ -22,18 +23,21 @@ pub struct Sobol<'a> {
     trail: Trail<SampleMean>,
 }
 
+/// For each, the first coordinates of the sequence.
+pub fn scramblings(dimension: usize, seed: u64) -> Vec<Vec<Coordinate>> {
+    let polynomials: Vec<_> = polynomials().take(dimension).collect();
+    let scrambling = |number: u64| {
+        let seed = seed.wrapping_mul(SCRAMBLINGS).wrapping_add(number);
+        polynomials.iter().map(|&polynomial| Coordinate::new(polynomial, seed)).collect()
+    };
+    (0..SCRAMBLINGS).map(scrambling).collect()
+}
+
 impl<'a> Sobol<'a> {
     pub fn new(event: &'a Function, dimension: usize, seed: u64) -> Self {
-        let polynomials: Vec<_> = polynomials().take(dimension).collect();
-        let scrambling = |number: u64| {
-            polynomials
-                .iter()
-                .map(|&polynomial| Coordinate::new(polynomial, seed.wrapping_mul(SCRAMBLINGS).wrapping_add(number)))
-                .collect()
-        };
         Self {
             event,
-            scramblings: (0..SCRAMBLINGS).map(scrambling).collect(),
+            scramblings: scramblings(dimension, seed),
             trail: Trail::default(),
             counts: vec![[0; 2]; SCRAMBLINGS as usize],
         }
@@ -66,8 +70,8 @@ impl Estimator for Sobol<'_> {
             .for_each(|&[points, failures]| shares.add(failures as f64 / points as f64));
         let [points, failures] = [0, 1].map(|column| self.counts.iter().map(|count| count[column]).sum::<u64>());
         let (units, total) = (points as f64, failures as f64);
-        // The scatter of 32 counts is itself uncertain, and cannot show an error below one point in each.
-        let variance = (1.1 * shares.cov() * total).powi(2).max(SCRAMBLINGS as f64 / 4.0);
+        // The scatter of the counts cannot show an error below one point in each.
+        let variance = (CAUTION_OF_SCRAMBLINGS * shares.cov() * total).powi(2).max(SCRAMBLINGS as f64 / 4.0);
         let squares = if failures < 10 * SCRAMBLINGS { total } else { variance + total * total / units };
         SampleMean { units: points, evaluations: points, ln_scale: 0.0, total, squares }
     }

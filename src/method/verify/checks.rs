@@ -104,7 +104,7 @@ impl<'g> Checker<'_, '_, 'g> {
             mean.cov() <= if verdict == Some(Verdict::Undecided) { FINEST_CHECK_COV } else { stakes.cov_of_a_check() }
         };
         let event = monotone::event_of(planes, &*source.original()?, pf, settings, machine);
-        Ok(event.and_then(|event| event.sample(is_enough, machine)).as_ref().map(as_estimate))
+        Ok(event.and_then(|event| event.sample(is_enough, u64::MAX, machine)).as_ref().map(as_estimate))
     }
 
     /// Holds the estimate against what `auto` makes of the original question, with all its own checks.

@@ -3,12 +3,20 @@
 use std::f64::consts::FRAC_PI_6;
 use std::sync::{Arc, PoisonError};
 
-use super::correlation::{Member, scalar_law};
+use super::value::Value;
 use super::{Caches, Lowered, Lowering, Mapping, Stop};
 use crate::graph::{Fragment, Op, Term};
-use crate::law::{Level, Marginal, Nature, copula_coefficient, pearson_coefficient};
+use crate::law::{Law, Level, Marginal, Nature, copula_coefficient, pearson_coefficient};
 use crate::math::digits::{plain, short};
-use crate::syntax::{CorrelationKind, Problem};
+use crate::model::EntryId;
+use crate::syntax::{CorrelationKind, Element, Problem};
+
+/// A scalar variable that a correlation names.
+pub struct Member<'e> {
+    pub name: String,
+    pub entry: EntryId,
+    pub element: &'e Element,
+}
 
 /// A variable as a function of its normal score alone.
 #[derive(Clone)]
@@ -121,5 +129,15 @@ impl Caches {
     fn marginal(&self, transform: Fragment) -> Option<Arc<Marginal>> {
         let mut cache = self.marginals.lock().unwrap_or_else(PoisonError::into_inner);
         cache.entry(transform).or_insert_with_key(|transform| Marginal::new(transform.clone()).map(Arc::new)).clone()
+    }
+}
+
+pub fn scalar_law<'g>(laws: &Value<'g>, element: &Element) -> Result<Law<'g>, Problem> {
+    let found = element.indices.iter().try_fold(laws, |array, index| array.items().ok()?.get(index.checked_sub(1)?));
+    match found {
+        Some(Value::Law { law, .. }) => Ok(law.clone()),
+        Some(_) => Err(Problem::at(element.name.span, format!("`{element}` is an array"))
+            .help(format!("name its elements, as in `{element}[1]`"))),
+        None => Err(Problem::at(element.name.span, format!("the variable has no element `{element}`"))),
     }
 }

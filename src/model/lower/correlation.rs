@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::coefficient::Transform;
+use super::coefficient::{Member, Transform, scalar_law};
 use super::value::Value;
 use super::{Context, Lowered, Lowering, Mapping, Stop, refuse};
 use crate::graph::{NoiseKind, Term};
-use crate::law::{Law, PearsonPair, Score, scores};
+use crate::law::{PearsonPair, Score, scores};
 use crate::math::digits::{plain, short};
 use crate::model::scope::{EntryId, ScopeId};
 use crate::model::{Namespace, limits};
@@ -30,13 +30,6 @@ pub struct Copula<'g> {
 
 /// The copula's coefficient for each pair of names, with the file and the place that give it.
 type Coefficients<'g> = BTreeMap<[String; 2], (Term<'g>, ScopeId, Span)>;
-
-/// A scalar variable that a correlation names.
-pub struct Member<'e> {
-    pub name: String,
-    pub entry: EntryId,
-    pub element: &'e Element,
-}
 
 impl<'m, 'g> Lowering<'m, 'g> {
     pub(super) fn correlated_score(&self, variable: &str) -> Option<Score<'g>> {
@@ -176,15 +169,5 @@ impl<'m, 'g> Lowering<'m, 'g> {
     pub(super) fn check_members(&mut self, entry: EntryId, laws: &Value<'g>) -> Lowered<()> {
         let elements = self.copula.elements.remove(&entry).unwrap_or_default();
         elements.values().try_for_each(|element| Ok(scalar_law(laws, element).map(drop)?))
-    }
-}
-
-pub fn scalar_law<'g>(laws: &Value<'g>, element: &Element) -> Result<Law<'g>, Problem> {
-    let found = element.indices.iter().try_fold(laws, |array, index| array.items().ok()?.get(index.checked_sub(1)?));
-    match found {
-        Some(Value::Law { law, .. }) => Ok(law.clone()),
-        Some(_) => Err(Problem::at(element.name.span, format!("`{element}` is an array"))
-            .help(format!("name its elements, as in `{element}[1]`"))),
-        None => Err(Problem::at(element.name.span, format!("the variable has no element `{element}`"))),
     }
 }

@@ -83,10 +83,10 @@ fn if_monotone<'g>(
     let near = Mixture::new(components.clone(), dimension);
     let event =
         MonotoneEvent::new(&space, &split, (space.event, first_order), near, &question.variables, settings, machine)?;
-    let found = event.sample(|mean| goal.is_reached_by(mean), machine)?;
+    let found = event.sample(|mean| goal.is_reached_by(mean), goal.budget.evaluations, machine)?;
     // The spread of the samples was chosen for the first-order pf.
     let is_as_expected = (found.pf() / first_order).max(first_order / found.pf()) < TOLERATED_FACTOR * TOLERATED_FACTOR;
-    if !is_as_expected || found.evaluations > goal.budget.evaluations {
+    if !is_as_expected {
         return None;
     }
     let mut estimate = of(Method::Importance, "Importance sampling", &found);

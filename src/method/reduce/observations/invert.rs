@@ -47,7 +47,7 @@ pub fn ln_standard_density(score: Term<'_>) -> Term<'_> {
 impl<'g> Inverter<'_, 'g> {
     /// `None` unless the solution of `difference = 0` is unique and has a formula.
     pub fn equality(&self, difference: Term<'g>, axis: Term<'g>) -> Option<Solution<'g>> {
-        let (moving, mut solution) = (moving_with(difference, axis), Solution::default());
+        let (moving, mut solution) = (difference.moving_with(&[axis]), Solution::default());
         let (mut term, mut target) = (difference, axis.graph().constant(0.0));
         while term != axis {
             if let Some((variable, level)) = self.level(term, target, axis, &moving, true) {
@@ -83,7 +83,7 @@ impl<'g> Inverter<'_, 'g> {
 
     /// The level of the axis at which `difference` passes zero, and whether it rises there.
     pub fn inequality(&self, difference: Term<'g>, or_equal: bool, axis: Term<'g>) -> Option<(Level<'g>, bool)> {
-        let moving = moving_with(difference, axis);
+        let moving = difference.moving_with(&[axis]);
         let (mut term, mut target, mut rises) = (difference, axis.graph().constant(0.0), true);
         while term != axis {
             if let Some((variable, level)) = self.level(term, target, axis, &moving, or_equal == rises) {
@@ -173,14 +173,4 @@ fn is_never_zero(factor: Term) -> bool {
             .map_or(is_of_a_law || !may_vanish, |value| value != 0.0 || is_of_a_law || part.constant().is_some())
     };
     factor.known().map_or_else(|| Term::walk(&[factor]).into_iter().all(is_smooth), |value| value != 0.0)
-}
-
-fn moving_with<'g>(term: Term<'g>, axis: Term<'g>) -> FxHashSet<Term<'g>> {
-    let mut moving = FxHashSet::from_iter([axis]);
-    for part in Term::walk(&[term]) {
-        if part.parts().1.iter().any(|argument| moving.contains(argument)) {
-            moving.insert(part);
-        }
-    }
-    moving
 }
