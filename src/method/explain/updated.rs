@@ -142,7 +142,10 @@ fn slopes_in<'g>(
         let mut slopes: Slopes = kept.columns.iter().map(|column| weighted_mean(column, &members, &weights)).collect();
         let space = Space::new(event, &[]);
         if !members.is_empty() && event.known().is_none() {
-            let particles = Particles { points: points_in(&space, &axes, &kept, &members), weights };
+            let particles = Particles {
+                points: points_in(&space, &axes, &kept, &members).into_iter().map(Into::into).collect(),
+                weights,
+            };
             for (number, [slope, error]) in
                 leaving::slopes(&space, event, parameters, &particles, budget::UPDATED_SENSITIVITIES, machine)?
             {

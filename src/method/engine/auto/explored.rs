@@ -114,8 +114,8 @@ impl<'g> Explored<'g> {
             if self.dimension() < dimension {
                 stream.fill_normal(machine.simd, &mut rest);
             }
-            *point = self.subspace.lift(point, Some(&rest));
-            point.extend_from_slice(&rest[point.len()..dimension]);
+            let lifted = self.subspace.lift(point, Some(&rest));
+            *point = lifted.iter().chain(&rest[lifted.len()..dimension]).copied().collect();
         }
         particles
     }

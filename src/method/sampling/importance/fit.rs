@@ -28,9 +28,8 @@ impl Mixture {
             self.ratios(&block, simd, |component, ratios| {
                 let shares = ratios.iter().zip(&own).map(|(ratio, own)| ratio * own).zip(weights).zip(first..);
                 let held = shares.filter(|((share, _), _)| *share > 1e-3);
-                members[component].extend(
-                    held.map(|((share, weight), number)| (particles.points[number].as_slice(), share * weight)),
-                );
+                members[component]
+                    .extend(held.map(|((share, weight), number)| (&*particles.points[number], share * weight)));
             });
             first += weights.len();
         }
@@ -59,7 +58,7 @@ impl Component {
     /// One density for all the points of some chains, with axes along the given directions and along its own mean.
     pub fn around(particles: &Particles, directions: &[Vec<f64>], weight: f64) -> Self {
         let members: Vec<_> =
-            particles.points.iter().map(Vec::as_slice).zip(particles.weights.iter().copied()).collect();
+            particles.points.iter().map(|point| &**point).zip(particles.weights.iter().copied()).collect();
         let mut basis = Vec::new();
         directions.iter().for_each(|direction| _ = extend_basis(&mut basis, direction));
         let axes = |basis: &[Vec<f64>]| basis.iter().map(|axis| (Sparse::of(axis), 1.0)).collect();
@@ -120,7 +119,7 @@ mod tests {
     #[test]
     fn copies_of_one_point_leave_a_density_that_can_be_evaluated() {
         let point = vec![3.3, -0.4, 4.1];
-        let particles = Particles { points: vec![point.clone(); 200], weights: vec![1.0; 200] };
+        let particles = Particles { points: vec![point.clone().into(); 200], weights: vec![1.0; 200] };
         let fitted = Mixture::new(vec![Component::at(&[3.0, 0.0, 4.0], 1.0)], 3).fitted(&particles, 1.0, Simd::best());
         // At its own mean, a normal density is that of the standard one at the origin, over the cube of its spread.
         let exact = (-0.5 * dot(&point, &point)).exp() * fitted.components[0].spread.powi(3);

@@ -1,17 +1,20 @@
 //! Failing points with weights: a sample of the variables given failure.
 
+use std::sync::Arc;
+
 use crate::method::geometry::block::Block;
 
 /// The weights are in proportion to the probability that each point stands for.
 #[derive(Clone, Default)]
 pub struct Particles {
-    pub points: Vec<Vec<f64>>,
+    /// Copies share them, since a point can have thousands of coordinates.
+    pub points: Vec<Arc<[f64]>>,
     pub weights: Vec<f64>,
 }
 
 impl Particles {
-    pub fn push(&mut self, point: Vec<f64>, weight: f64) {
-        self.points.push(point);
+    pub fn push(&mut self, point: impl Into<Arc<[f64]>>, weight: f64) {
+        self.points.push(point.into());
         self.weights.push(weight);
     }
 
@@ -42,12 +45,12 @@ impl Particles {
 
     /// The points in blocks, each with their weights. Columns beyond the weights hold nothing of use.
     pub fn blocks(&self) -> impl Iterator<Item = (Block, &[f64])> {
-        let dimension = self.points.first().map_or(0, Vec::len);
+        let dimension = self.points.first().map_or(0, |point| point.len());
         let width = Block::width_for(dimension);
         self.points.chunks(width).zip(self.weights.chunks(width)).map(move |(points, weights)| {
             let mut block = Block::new(dimension);
             for (column, point) in points.iter().enumerate() {
-                block.values.iter_mut().skip(column).step_by(width).zip(point).for_each(|(value, &x)| *value = x);
+                block.values.iter_mut().skip(column).step_by(width).zip(&**point).for_each(|(value, &x)| *value = x);
             }
             (block, weights)
         })
@@ -57,7 +60,7 @@ impl Particles {
     pub fn picks(&self, count: usize) -> Vec<&[f64]> {
         let mut numbers = systematic(&self.weights, count, 0.5);
         numbers.dedup();
-        numbers.into_iter().map(|number| self.points[number].as_slice()).collect()
+        numbers.into_iter().map(|number| &*self.points[number]).collect()
     }
 }
 

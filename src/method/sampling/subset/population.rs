@@ -161,7 +161,7 @@ impl<'a> ChainPopulation<'a> {
         let points: Vec<_> = self
             .chosen(weights, count)
             .into_iter()
-            .map(|state| self.states[state / width].point(state % width))
+            .map(|state| self.states[state / width].point(state % width).into())
             .collect();
         Particles { weights: vec![1.0; points.len()], points }
     }
