@@ -17,6 +17,8 @@ pub fn rewrite<'g>(op: &Op, arguments: &[Term<'g>]) -> Option<Term<'g>> {
         (Op::Chain, [one, x] | [x, one]) if is(one, 1.0) => Some(*x),
         (Op::Chain, [zero, _] | [_, zero]) if is(zero, 0.0) => Some(*zero),
         (Op::Multiply, [a, b]) if a == b => Some(a.square()),
+        // Ranges cannot see that the two sides are one.
+        (Op::Equal, [a, b]) if a == b => Some(a.at_least(f64::NEG_INFINITY)),
         (Op::Divide, [x, one]) if is(one, 1.0) => Some(*x),
         (Op::Subtract, [x, zero]) if is(zero, 0.0) => Some(*x),
         (Op::Negate | Op::Not, [x]) => {

@@ -21,6 +21,8 @@ const CUTS_PER_PROBE: usize = 4;
 const GOOD_YIELD: f64 = 0.2;
 /// Enough to narrow each side to 1e-7.
 const CUTS_PER_AXIS: usize = 28;
+/// The share of the mean that the ranges at single points may leave open.
+const TOLERATED_BLUR: f64 = 0.01;
 /// So that a budget also ends where no box is open.
 const COST_OF_A_START: u64 = 1_000;
 /// Keeps these random numbers apart from those of the seed's other users.
@@ -32,6 +34,8 @@ pub struct Descents<'p> {
     boxes: &'p Boxes,
     seed: u64,
     sums: SampleMean,
+    /// What the sum lacks if each point has the upper end of its range, in the unit of `sums`.
+    blur: f64,
     operations: u64,
     trail: Trail<SampleMean>,
 }
@@ -51,7 +55,12 @@ impl<'p> Descents<'p> {
         let most = boxes.sums()[1];
         // Halfway down to the least float, so that no square overflows and few underflow.
         let sums = SampleMean { ln_scale: libm::log(most.max(1e-200)) - 200.0, ..SampleMean::default() };
-        most.is_finite().then(|| Self { formula, boxes, seed, sums, operations: 0, trail: Trail::default() })
+        most.is_finite().then(|| Self { formula, boxes, seed, sums, blur: 0.0, operations: 0, trail: Trail::default() })
+    }
+
+    /// Otherwise the ranges stay wide even at single points, and the mean is too low.
+    pub fn is_sharp(&self) -> bool {
+        self.blur <= TOLERATED_BLUR * self.sums.total
     }
 
     /// On ranges, so far.
@@ -79,10 +88,11 @@ impl Estimator for Descents<'_> {
         let found = machine.share(&mut workers, self.sums.units..units, |scratch, unit| {
             let dice = Dice::seed_from_u64(Dice::seed_from_u64(self.seed ^ KEY).random::<u64>() ^ unit);
             let mut descent = Descent { formula: self.formula, machine, scratch, dice, boxes: 0, points: 0 };
-            (self.boxes.settled[0] + descent.through(&self.boxes.open), descent.boxes, descent.points)
+            (descent.through(&self.boxes.open), descent.boxes, descent.points)
         });
-        for (mean, boxes, points) in found {
-            self.sums.add(mean * libm::exp(-self.sums.ln_scale));
+        for ([mean, blur], boxes, points) in found {
+            self.sums.add((self.boxes.settled[0] + mean) * libm::exp(-self.sums.ln_scale));
+            self.blur += blur * libm::exp(-self.sums.ln_scale);
             self.sums.evaluations += points;
             self.operations += COST_OF_A_START + (boxes + points) * self.formula.cost() + self.boxes.open.len() as u64;
             self.trail.note(self.sums.evaluations, self.sums);
@@ -91,12 +101,12 @@ impl Estimator for Descents<'_> {
 }
 
 impl Descent<'_> {
-    /// An estimate of the integral over these boxes, without bias.
-    fn through(&mut self, open: &[Part]) -> f64 {
+    /// An estimate of the integral over these boxes, without bias, and how much more it could be.
+    fn through(&mut self, open: &[Part]) -> [f64; 2] {
         let (mut parts, mut found) = (self.thinned(open), 0.0);
         for cuts in 0..CUTS_PER_AXIS * self.formula.dimension() {
             // A probe only decides when to stop. Its own points would bias the sum.
-            if cuts % CUTS_PER_PROBE == 0 && found + self.at_points(&parts) >= GOOD_YIELD * most_in(&parts) {
+            if cuts % CUTS_PER_PROBE == 0 && found + self.at_points(&parts)[0] >= GOOD_YIELD * most_in(&parts) {
                 break;
             }
             let mut halves: Vec<_> = parts.iter().flat_map(Part::halves).collect();
@@ -106,7 +116,8 @@ impl Descent<'_> {
             found += halves.extract_if(.., |part| !part.is_open()).map(|part| part.shares()[0]).sum::<f64>();
             parts = self.thinned(&halves);
         }
-        found + self.at_points(&parts)
+        let [least, most] = self.at_points(&parts);
+        [found + least, most - least]
     }
 
     /// Keeps each heavy box, and of the light ones a systematic sample that carries their weight.
@@ -126,15 +137,18 @@ impl Descent<'_> {
         parts.iter().filter_map(kept).collect()
     }
 
-    /// From one random point in each box. Where the event is undefined it counts as safe.
-    fn at_points(&mut self, parts: &[Part]) -> f64 {
+    /// The least and the most that one random point in each box gives. The least takes an undefined event as safe.
+    fn at_points(&mut self, parts: &[Part]) -> [f64; 2] {
         self.points += parts.len() as u64;
         let of_block = |block: &[Part]| {
             let draw = |column: usize, axis: usize| Range::point(block[column].sides[axis].draw(self.dice.random()));
             let values = self.formula.at(block.len(), &mut self.scratch.ranges, self.machine.simd, draw);
-            block.iter().zip(values).map(|(part, value)| part.mass * value.low.max(0.0)).sum::<f64>()
+            let total = |end: fn(&Range) -> f64| {
+                block.iter().zip(values).map(|(part, value)| part.mass * end(value).max(0.0)).sum::<f64>()
+            };
+            [total(|value| value.low), total(|value| value.high)]
         };
-        parts.chunks(self.formula.width()).map(of_block).sum()
+        parts.chunks(self.formula.width()).map(of_block).fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]])
     }
 }
 

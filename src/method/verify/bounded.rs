@@ -107,7 +107,9 @@ fn held_against(mut estimate: Estimate, bounds @ [low, high]: [f64; 2]) -> Estim
     }
     let error = match estimate.error {
         Error::Sampled(Scatter { ci95: [from, to], cov }) => {
-            Error::Sampled(Scatter { ci95: [from.min(nearest), to.max(nearest)], cov })
+            // It also holds the same interval around the new figure, as far as the bounds allow that.
+            let [below, above] = [from, to].map(|end| (end + nearest - pf).clamp(low, high));
+            Error::Sampled(Scatter { ci95: [from.min(below), to.max(above)], cov })
         }
         other => other,
     };

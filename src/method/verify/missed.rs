@@ -48,7 +48,8 @@ pub fn look_for_region(
     let (found, is_precise) = (pf_of(&descents), descents.iter().all(|descents| goal.is_precise(&descents.estimate())));
     let coarsest = estimate.cov().filter(|_| is_rough).unwrap_or(1.0).min(COARSEST_OPINION_COV);
     let is_usable = is_precise || (descents[0].estimate().is_sound() && found.cov() <= coarsest);
-    if settings.is_free_to_choose() && is_usable && found.interval(EARLY_CONFIDENCE)[1] >= least {
+    let is_sharp = descents.iter().all(Descents::is_sharp);
+    if settings.is_free_to_choose() && is_usable && is_sharp && found.interval(EARLY_CONFIDENCE)[1] >= least {
         let mut better = replacing(estimate, &descents);
         better.notes.extend((!is_precise).then(|| Warning::imprecise(found.cov(), goal.cov, false)));
         return (better, true);
@@ -87,7 +88,8 @@ fn exceeds(descents: &mut [Descents], most: f64, machine: &Machine) -> bool {
             _ => 0,
         };
         if (is_suspect && is_certain) || 2 * spent > allowed || machine.is_interrupted() {
-            return is_gross || (is_suspect && is_certain);
+            // Too low a weight of survival would make pf too high.
+            return (is_gross || (is_suspect && is_certain)) && descents.get(1).is_none_or(Descents::is_sharp);
         }
     }
 }
