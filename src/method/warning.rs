@@ -25,7 +25,7 @@ pub enum Concern {
     UnusedColumn,
     ImportedTwice,
     NoReferencePeriod,
-    /// The checks of a life pass over values of a load.
+    /// The checks of a life pass over values of a load, or count its period in another unit than its file does.
     SkippedPeriods,
     /// `method = "sobol"` where `indices` was probably meant.
     NoIndices,

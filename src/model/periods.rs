@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Model;
 use super::lower::in_parameter_order;
-use super::scope::{EntryId, Namespace, ScopeId};
+use super::scope::{Entry, EntryId, Namespace, ScopeId};
 use super::units::period_of;
 use crate::law::Kind;
 use crate::syntax::{Definition, Domain, Expr, ExprKind, Problem, Role};
@@ -46,6 +46,14 @@ impl Model {
     /// The periods of the library's loads in a distribution that the root file spells out.
     pub fn library_periods(&self, law: &Expr) -> Vec<f64> {
         self.periods_in(self.root, law)
+    }
+
+    /// The parameter of a load's own file that is this time, or that an instance has set from it.
+    pub fn clock_beside(&self, load: EntryId, time: EntryId) -> Option<&Entry> {
+        let is_beside = |&id: &EntryId| self.entries[id].scope == self.entries[load].scope;
+        let mut parameters = (0..self.entries.len()).filter(is_beside).filter(|&id| self.entries[id].is_parameter());
+        let clock = parameters.find(|&id| self.in_order_of_use(&[self.current(id)], |_| false).contains(&time))?;
+        Some(&self.entries[clock])
     }
 
     fn take_library_period(&mut self, id: EntryId) -> Result<(), Problem> {

@@ -97,3 +97,31 @@ fn the_help_for_a_ratio_fits_its_direction() {
         assert_eq!(project.formica("check model.rel --format short").prints(event).stdout.matches(" 1\"").count(), 1);
     }
 }
+
+#[test]
+fn a_period_of_another_file_is_not_read_in_another_unit_unseen() {
+    let monthly = "
+model.equations = 'FS = 5 - t/1000 - Q'
+parameters.t = { value = 0, unit = 'months' }
+variables.Q = { dist = 'normal(0, 1)', period = 1 }
+";
+    let counted_in = |unit: &str| {
+        let model = format!(
+            "instance.part = {{ file = 'part.rel', set.t = 'age' }}
+parameters.age = {{ value = 0, unit = '{unit}' }}
+analysis.main = {{ failure = 'part.FS < 0', life = {{ time = 'age', to = 10 }}, target.beta = 3 }}"
+        );
+        Project::of(model).with("part.rel", monthly)
+    };
+    assert_warns(&counted_in("years"), "", "implausible", "its file counts `t` in months");
+    assert_eq!(counted_in("years").run("").main()["verdict"], "undecided");
+    assert_eq!(counted_in("months").run("--deny-warnings").exits(0).main()["verdict"], "met");
+
+    let importing = "
+model = { import = ['load.rel'], equations = 'FS = 5 - t/1000 - Q' }
+parameters.t = { value = 0, unit = 'months' }
+analysis.main.life = { time = 't', to = 12 }
+";
+    let importing = Project::of(importing).with("load.rel", "variables.Q = { dist = 'normal(0, 1)', period = 1 }");
+    assert_warns(&importing, "", "implausible", "years are probably meant");
+}

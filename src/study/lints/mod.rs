@@ -2,6 +2,7 @@
 
 mod conventions;
 mod domains;
+mod periods;
 mod readings;
 mod targets;
 mod unused;
@@ -17,11 +18,12 @@ pub fn of(plan: &Plan, question: &Question) -> Vec<Lint> {
     lints.extend(conventions::factor_of_safety(plan, question));
     lints.extend(conventions::sobol_without_indices(plan));
     lints.extend(
-        [targets::absurd_target(plan), targets::reversed_margin(plan, question), targets::short_life(plan)]
+        [targets::absurd_target(plan), targets::reversed_margin(plan, question), periods::short_life(plan)]
             .into_iter()
             .flatten(),
     );
-    [lints, plan.grid.lints(), targets::periods(plan), readings::conflicts(plan, question), unused::settings(plan)]
+    lints.extend(periods::of_other_files(plan));
+    [lints, plan.grid.lints(), periods::unmatched(plan), readings::conflicts(plan, question), unused::settings(plan)]
         .concat()
 }
 

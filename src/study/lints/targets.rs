@@ -4,7 +4,6 @@ use crate::graph::{Point, Range, Term};
 use crate::math::digits::{plain, short};
 use crate::math::normal::{normal_cdf, normal_quantile};
 use crate::method::{Concern, Outcome, Question, Warning, greatest_pf};
-use crate::study::plan::renewals;
 use crate::study::{Lint, Plan};
 use crate::syntax::{Problem, Target};
 
@@ -67,59 +66,6 @@ pub fn reversed_margin<'g>(plan: &Plan, question: &Question<'g>) -> Option<Lint>
         let message = "the structure fails with every variable at its median; the margin may be reversed, as in `S - R` for `R - S`";
         Lint { concern: Concern::Implausible, problem: Problem::at(analysis.failure.as_ref().map_or(analysis.name.span, |event| event.span), message) }
     })
-}
-
-pub fn periods(plan: &Plan) -> Vec<Lint> {
-    let (analysis, mut lints) = (plan.analysis, Vec::new());
-    let Some((load, period)) = renewals(plan.model, analysis).min_by(|a, b| a.1.total_cmp(&b.1)) else { return lints };
-    let (load, length) = (plan.model.entry(load), plain(period));
-    let mut lint = |concern, span, message| {
-        lints.push(Lint {
-            concern,
-            problem: Problem::at(span, message).related(load.written.span, "its period is given here"),
-        })
-    };
-    match (plan.life.as_deref(), &analysis.target, &analysis.life) {
-        (None, Some(target), _) => {
-            let message = format!(
-                "`{}` has a period of {length}, and pf is that of one such period; give the target the `period` that it is meant for",
-                load.name
-            );
-            lint(Concern::NoReferencePeriod, target.span, message)
-        }
-        (Some(checks), _, Some(life)) if checks.step > period * (1.0 + 1e-9) => {
-            let message = format!(
-                "a `step` of {} skips values of `{}`, whose period is {length}, so pf is too low; leave `step` out",
-                plain(checks.step),
-                load.name
-            );
-            lint(Concern::SkippedPeriods, life.span, message)
-        }
-        (Some(checks), target, life) => {
-            let periods: Vec<_> = renewals(plan.model, analysis).map(|(_, period)| period).collect();
-            if let Some([start, end]) = checks.unseen(&periods).map(|span| span.map(|at| short(at, 6))) {
-                let message = format!(
-                    "no check sees the loads that meet from {start} to {end}, so pf is too low; give `life` a `step` that divides every period"
-                );
-                let concern = if target.is_some() { Concern::SkippedPeriods } else { Concern::Implausible };
-                lint(concern, life.as_ref().map_or(analysis.name.span, |life| life.span), message)
-            }
-        }
-        _ => {}
-    }
-    lints
-}
-
-pub fn short_life(plan: &Plan) -> Option<Lint> {
-    let (checks, life) = (plan.life.as_deref()?, plan.analysis.life.as_ref()?);
-    let [from, to] = checks.whole().map(|count| checks.after(count));
-    let period = checks.period.filter(|&period| period > (to - from) * (1.0 + 1e-9))?;
-    let message = format!(
-        "the target is for a period of {}, but is judged on a life of only {}; a later `to` may be meant",
-        plain(period),
-        short(to - from, 6)
-    );
-    Some(Lint { concern: Concern::Implausible, problem: Problem::at(life.span, message) })
 }
 
 /// In a sweep, every row must be so.
