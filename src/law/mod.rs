@@ -19,6 +19,7 @@ mod normal;
 mod piecewise;
 mod process;
 mod scaled;
+pub mod ties;
 mod truncate;
 mod uniform;
 mod weibull;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::arguments::{Checked, Invalid, require};
+use super::ties::past_ties;
 use super::{Arguments, Family, Law, Level, Nature, Noise, supported};
 use crate::graph::{Graph, Op, Term};
 
@@ -17,6 +18,7 @@ pub fn truncate<'g>(given: &Arguments<'g>) -> Checked<Law<'g>> {
     let graph = given.number(named).expect("one end is given").graph();
     let min = given.number("min").unwrap_or(graph.constant(f64::NEG_INFINITY));
     let max = given.number("max").unwrap_or(graph.constant(f64::INFINITY));
+    let (min, max) = (past_ties(&parent, min, -1.0), past_ties(&parent, max, 1.0));
     let max = require(named, max, max.at_least(min), "not lie below `min`")?;
     let (first, last) = (parent.level_before(min), parent.level_at(max));
     let holds_some = first.score().less(last.score());

@@ -75,6 +75,7 @@ mod support;
 mod sweeps;
 mod targets;
 mod test_runner;
+mod ties;
 mod trees;
 mod trust;
 mod units;

@@ -5,6 +5,7 @@ mod call;
 pub use call::wrong_count;
 
 use super::operator::Numerical;
+use super::ties::Ties;
 use super::value::Value;
 use super::{Lowered, Lowering, distribution, lookup, matrix, reduce, refuse, spline};
 use crate::graph::{Op, Term};
@@ -41,6 +42,8 @@ enum Body {
     Op(usize, Op),
     /// A formula of this many numbers, element by element.
     Formula(usize, Formula),
+    /// A function of one number that has steps, at which a tie must fall on the right side.
+    Stepped(for<'g> fn(&mut Ties<'g>, Term<'g>) -> Term<'g>),
     /// Takes this many values of any kind.
     Fixed(usize, Procedure),
     /// Takes at least this many.
@@ -66,7 +69,13 @@ pub static FUNCTIONS: &[(&str, &[Function])] = &[
 ];
 
 const CHOICES: &[Function] = &[
-    row("pos", "x", Body::Formula(1, |x| Ok(x[0].greater(0.0))), "1 for x > 0, else 0.", "pos(-2) = 0"),
+    row(
+        "pos",
+        "x",
+        Body::Stepped(|ties, x| ties.less(x.graph().constant(0.0), x)),
+        "1 for x > 0, else 0.",
+        "pos(-2) = 0",
+    ),
     row(
         "if",
         "event, a, b",
@@ -82,10 +91,16 @@ const CHOICES: &[Function] = &[
         r#"require(2 > 0, sqrt(4), "the area is negative") = 2"#,
     ),
     row("abs", "x", Body::Op(1, Op::Abs), "The absolute value.", "abs(-3) = 3"),
-    row("sign", "x", Body::Op(1, Op::Sign), "-1, 0 or 1, by the sign of x.", "sign(-3) = -1"),
-    row("floor", "x", Body::Op(1, Op::Floor), "x rounded down.", "floor(-2.5) = -3"),
-    row("ceil", "x", Body::Op(1, Op::Ceil), "x rounded up.", "ceil(2.1) = 3"),
-    row("round", "x", Body::Op(1, Op::Round), "The nearest whole number. Halves go away from zero.", "round(2.5) = 3"),
+    row("sign", "x", Body::Stepped(|ties, x| ties.sign(x)), "-1, 0 or 1, by the sign of x.", "sign(-3) = -1"),
+    row("floor", "x", Body::Stepped(|ties, x| ties.rounded(Op::Floor, x)), "x rounded down.", "floor(-2.5) = -3"),
+    row("ceil", "x", Body::Stepped(|ties, x| ties.rounded(Op::Ceil, x)), "x rounded up.", "ceil(2.1) = 3"),
+    row(
+        "round",
+        "x",
+        Body::Stepped(|ties, x| ties.rounded(Op::Round, x)),
+        "The nearest whole number. Halves go away from zero.",
+        "round(2.5) = 3",
+    ),
     row("clamp", "x, low, high", Body::Formula(3, clamp), "x, held between the bounds.", "clamp(7, 0, 5) = 5"),
 ];
 

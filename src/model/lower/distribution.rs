@@ -3,6 +3,7 @@
 use super::value::Value;
 use super::{Context, Lowered, Lowering};
 use crate::graph::{Term, sorting_work};
+use crate::law::ties::past_ties;
 use crate::law::{self, Arguments, Kind, Law, Level, Shape};
 use crate::syntax::{Argument, Expr, Problem};
 use crate::units::Unit;
@@ -11,11 +12,11 @@ use crate::units::Unit;
 const CALLS_OF_A_PARENT: usize = 3;
 
 pub fn cdf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
-    ask(lowering, values, |law, x| law.level_at(x).below())
+    ask(lowering, values, |law, x| law.level_at(past_ties(law, x, 1.0)).below())
 }
 
 pub fn sf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
-    ask(lowering, values, |law, x| law.level_at(x).above())
+    ask(lowering, values, |law, x| law.level_at(past_ties(law, x, 1.0)).above())
 }
 
 pub fn pdf<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::ties::{Ties, on_paper};
 use super::value::{Value, check_length};
 use super::{Context, Lowered, Lowering, Stop, builtin, refuse};
 use crate::graph::{Term, pick};
@@ -109,8 +110,9 @@ impl<'m, 'g> Lowering<'m, 'g> {
         let mut left = first.span;
         for (operator, operand) in rest {
             let right = self.lower(operand, context)?;
-            value = self
-                .each(&[value, right], &mut |_, pair| apply(*operator, (&pair[0], left), (&pair[1], operand.span)))?;
+            value = self.each(&[value, right], &mut |lowering, pair| {
+                apply(*operator, [(&pair[0], left), (&pair[1], operand.span)], &mut lowering.ties)
+            })?;
             left.end = operand.span.end;
         }
         Ok(value)
@@ -235,7 +237,7 @@ pub fn in_parameter_order<'m>(
     Ok(ordered.into_iter().flatten().collect())
 }
 
-fn apply<'g>(operator: Operator, left: (&Value<'g>, Span), right: (&Value<'g>, Span)) -> Lowered<Value<'g>> {
+fn apply<'g>(operator: Operator, [left, right]: [(&Value<'g>, Span); 2], ties: &mut Ties<'g>) -> Lowered<Value<'g>> {
     let term = |(value, span): (&Value<'g>, Span)| {
         let is_logic = matches!(operator, Operator::And | Operator::Or);
         if is_logic { value.event() } else { value.number() }.map_err(|stop| stop.at(span))
@@ -244,16 +246,16 @@ fn apply<'g>(operator: Operator, left: (&Value<'g>, Span), right: (&Value<'g>, S
     Ok(match operator {
         Operator::Or => Value::Event(a.or(b)),
         Operator::And => Value::Event(a.and(b)),
-        Operator::Less => Value::Event(a.less(b)),
-        Operator::LessOrEqual => Value::Event(a.at_most(b)),
-        Operator::Greater => Value::Event(a.greater(b)),
-        Operator::GreaterOrEqual => Value::Event(a.at_least(b)),
-        Operator::Equal => Value::Event(a.equals(b)),
-        Operator::NotEqual => Value::Event(!a.equals(b)),
-        Operator::Add => Value::Number(a + b),
-        Operator::Subtract => Value::Number(a - b),
-        Operator::Multiply => Value::Number(a * b),
-        Operator::Divide => Value::Number(a / b),
+        Operator::Less => Value::Event(ties.less(a, b)),
+        Operator::LessOrEqual => Value::Event(ties.at_most(a, b)),
+        Operator::Greater => Value::Event(ties.less(b, a)),
+        Operator::GreaterOrEqual => Value::Event(ties.at_most(b, a)),
+        Operator::Equal => Value::Event(ties.equals(a, b)),
+        Operator::NotEqual => Value::Event(!ties.equals(a, b)),
+        Operator::Add => Value::Number(on_paper(a + b, &[a, b])),
+        Operator::Subtract => Value::Number(on_paper(a - b, &[a, b])),
+        Operator::Multiply => Value::Number(on_paper(a * b, &[])),
+        Operator::Divide => Value::Number(on_paper(a / b, &[])),
         Operator::Power => Value::Number(a.pow(b)),
     })
 }

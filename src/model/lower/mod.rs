@@ -14,6 +14,7 @@ mod expression;
 mod external;
 mod field;
 mod frame;
+mod grain;
 mod life;
 mod lookup;
 mod matrix;
@@ -23,6 +24,7 @@ mod reduce;
 mod spline;
 mod steps;
 mod stop;
+mod ties;
 mod value;
 mod variable;
 
@@ -143,6 +145,7 @@ pub struct Lowering<'m, 'g> {
     copula: correlation::Copula<'g>,
     conversions: Cow<'m, Conversions>,
     clock: life::Clock<'g>,
+    ties: ties::Ties<'g>,
     doubts: Vec<Problem>,
     problems: Vec<Problem>,
     defining: Option<EntryId>,
@@ -185,6 +188,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
             copula: correlation::Copula::default(),
             conversions: Cow::Borrowed(&model.units.conversions),
             clock: life::Clock::default(),
+            ties: ties::Ties::default(),
             doubts: Vec::new(),
             problems: Vec::new(),
             defining: None,

@@ -31,6 +31,9 @@ impl<'m, 'g> Lowering<'m, 'g> {
             _ => return Err(operator.misuse(argument).into()),
         };
         let x = self.graph.free_input();
+        if let Ok((law, _)) = values[0].law() {
+            self.ties.note(x, &law);
+        }
         context.locals.push((&binder.value, Value::Number(x)));
         let value = self.lower(body, context);
         context.locals.pop();

@@ -1,5 +1,6 @@
 //! Functions of whole arrays. Each works along the outermost axis, so the sum of a matrix is the sum of its rows.
 
+use super::ties::on_paper;
 use super::value::Value;
 use super::{Lowered, Lowering, refuse};
 use crate::graph::{Term, at_least, sort_rows, sorting_work};
@@ -7,11 +8,11 @@ use crate::graph::{Term, at_least, sort_rows, sorting_work};
 type Combine = for<'g> fn(Term<'g>, Term<'g>) -> Term<'g>;
 
 pub fn sum<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
-    numbers(lowering, values, Some(0.0), |a, b| a + b)
+    numbers(lowering, values, Some(0.0), |a, b| on_paper(a + b, &[a, b]))
 }
 
 pub fn product<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {
-    numbers(lowering, values, Some(1.0), |a, b| a * b)
+    numbers(lowering, values, Some(1.0), |a, b| on_paper(a * b, &[]))
 }
 
 pub fn min<'g>(lowering: &mut Lowering<'_, 'g>, values: &[Value<'g>]) -> Lowered<Value<'g>> {

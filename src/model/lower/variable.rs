@@ -140,6 +140,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
             Some(score) => law.value_at(Level::Score(score.term)),
         };
         self.graph.set_origin(outer);
+        self.ties.note(value, &law);
         if is_independent {
             self.clock.note_independent(name, period, &law, value);
         }

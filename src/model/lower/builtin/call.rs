@@ -57,6 +57,9 @@ impl<'m, 'g> Lowering<'m, 'g> {
                 self.each(&values, &mut |lowering, x| Ok(Value::Number(lowering.graph.apply(op.clone(), &numbers(x)?))))
             }
             Body::Formula(_, formula) => self.each(&values, &mut |_, x| formula(&numbers(x)?).map(Value::Number)),
+            Body::Stepped(step) => {
+                self.each(&values, &mut |lowering, x| Ok(Value::Number(step(&mut lowering.ties, numbers(x)?[0]))))
+            }
             Body::Fixed(_, procedure) | Body::Open(_, procedure) => procedure(self, &values),
             Body::If | Body::Numerical(_) | Body::Steps | Body::Process | Body::Field => {
                 unreachable!("dealt with above")
@@ -98,7 +101,7 @@ fn check_call(name: &str, body: &Body, arguments: &[Argument]) -> Result<(), Pro
         Body::Op(count, _) | Body::Formula(count, _) | Body::Fixed(count, _) => *count,
         Body::Open(least, _) => given.max(*least),
         Body::If => 3,
-        Body::Numerical(_) | Body::Field => 1,
+        Body::Stepped(_) | Body::Numerical(_) | Body::Field => 1,
         Body::Steps | Body::Process => return Ok(()),
     };
     if let Some(label) = arguments.iter().find_map(|argument| argument.name.as_ref()) {
