@@ -14,6 +14,7 @@ mod names;
 mod outcome;
 mod planned;
 mod policy;
+mod precedent;
 mod question;
 pub mod ratio;
 mod reduce;
@@ -46,6 +47,7 @@ pub use planned::{
 };
 pub use policy::budget::MANY_ROWS;
 pub use policy::{DEFAULT_COV, PORTION_COV, ROUGH_COV, TOLERATED_FACTOR_AT_A_LIMIT};
+pub use precedent::Precedent;
 pub use question::{Question, Settings};
 pub use reduce::observations::{by_relevance, posterior_draws, with_linear_readings};
 pub use sampling::importance::systematic;

@@ -14,6 +14,7 @@ use super::explain::{self, Explanation, Slopes};
 use super::found::{Basis, Found};
 use super::machine::Machine;
 use super::outcome::Outcome;
+use super::precedent::Precedent;
 use super::question::{Question, Settings};
 use super::select::{self, Opening, Selector};
 use super::source::{Errors, Graphs, Source, Subject};
@@ -92,7 +93,28 @@ pub fn trial(
     Ok(tried(&Source::new(subject, &graphs, false), settings, starts, machine)?.estimate)
 }
 
-/// The same with dβ by each parameter, where the method gives that exactly.
+/// The same, but a costly event is sampled as in an earlier trial where that works. No search is then made, so a
+/// further region of failure may be missed if its probability is below `overlooked`.
+pub fn trial_after(
+    (precedent, overlooked): (&mut Precedent, f64),
+    subject: &dyn Subject,
+    settings: &Settings,
+    starts: &mut Starts,
+    machine: &Machine,
+) -> Result<Estimate, Errors> {
+    let graphs = Graphs::default();
+    let source = &Source::new(subject, &graphs, false);
+    if precedent.is_set()
+        && let Some(estimate) = precedent.follow(&*source.original()?, overlooked, settings, machine)
+    {
+        return Ok(estimate);
+    }
+    let Found { estimate, basis, .. } = tried(source, settings, starts, machine)?;
+    precedent.set(&estimate, &basis, settings);
+    Ok(estimate)
+}
+
+/// A trial with dβ by each parameter, where the method gives that exactly.
 pub fn trial_with_slopes(
     subject: &dyn Subject,
     settings: &Settings,

@@ -1,14 +1,14 @@
 //! The latest times at which to inspect, so that the target holds all life long while nothing is found.
 
 use super::plan::{Case, Plan};
-use super::subject::{answer, trial};
+use super::subject::{answer, trial_after};
 use super::trial::{Trial, borne_out, error_of_beta, excess_of, interval_around, wanted_beta};
 use crate::math::digits::short;
 use crate::math::root::sign_change;
 use crate::method::route::Request;
 use crate::method::{
-    Concern, Estimate, Inspected, Inspection, Judgement, Machine, Outcome, ROUGH_COV, Schedule, Settings, Stakes,
-    Starts, Warning,
+    Concern, Estimate, Inspected, Inspection, Judgement, Machine, Outcome, Precedent, ROUGH_COV, Schedule, Settings,
+    Stakes, Starts, Verdict, Warning, greatest_pf,
 };
 use crate::syntax::{Inspect, Problem, Target};
 
@@ -22,13 +22,18 @@ const NEAR_ENOUGH: f64 = 0.25;
 /// Where in each interval beta is checked and drawn.
 const SHOWN_AT: [f64; 4] = [0.1, 0.3, 0.5, 0.75];
 
+/// There, a region of failure may be overlooked if it holds less than this share of the target's pf.
+const OVERLOOKED: f64 = 0.5;
+
 /// Beta over the time after the inspections so far.
 struct InspectionInterval<'a> {
     plan: Plan<'a>,
     row: usize,
-    wanted: f64,
+    target: Target,
     machine: &'a Machine,
     starts: Starts,
+    /// `None` where every trial is to make its own searches.
+    precedent: Option<&'a mut Precedent>,
     seen: Vec<Trial>,
     failed: Option<Vec<Problem>>,
 }
@@ -45,22 +50,28 @@ pub fn schedule(
     let (mut from, mut guess, mut evaluations) = (start, (end - start) / 2.0, 0);
     // Those of the verified results just before each inspection.
     let (mut verdicts, mut warnings) = (Vec::new(), Vec::new());
+    let (mut precedent, mut may_follow) = (Precedent::default(), true);
     let last = loop {
         let plan = plan.after_inspections(schedule.inspections.iter().map(|inspection| inspection.at).collect());
-        let (wanted, starts) = (wanted_beta(target), Starts::default());
-        let mut current = InspectionInterval { plan, row, wanted, machine, starts, seen: Vec::new(), failed: None };
+        let (starts, seen, failed) = Default::default();
+        let precedent = std::mem::replace(&mut may_follow, true).then_some(&mut precedent);
+        let mut current = InspectionInterval { plan, row, target, machine, starts, precedent, seen, failed };
         let latest = current.latest([from, end], guess, SHORTEST_INTERVAL * (end - start));
         current.failed.take().map_or(Ok(()), Err)?;
         evaluations += current.seen.iter().map(|trial| trial.estimate.evaluations).sum::<u64>();
+        let verified = latest.map(|latest| current.verified(latest)).transpose()?;
+        evaluations += verified.as_ref().map_or(0, |(_, last)| last.evaluations);
+        if current.is_in_doubt(verified.as_ref().map(|(_, last)| last)) {
+            may_follow = false;
+            continue;
+        }
         schedule.curve.extend(current.curve(latest.unwrap_or(end), schedule.count));
         if latest.is_none() && schedule.count == 0 && current.seen.iter().all(|trial| !trial.excess.is_nan()) {
             warnings.push(overdue(time, start));
             (schedule.inspections, schedule.count) = (vec![Inspection { at: start, ci95: None }], 1);
             continue;
         }
-        let Some(latest) = latest else { break current.failure(time, from) };
-        let (latest, last) = current.verified(latest, target)?;
-        evaluations += last.evaluations;
+        let Some((latest, last)) = verified else { break current.failure(time, from) };
         if latest == end {
             break last;
         }
@@ -110,8 +121,10 @@ impl InspectionInterval<'_> {
         };
         // Beta need not fall steadily.
         for _ in 0..3 {
-            let mut times = SHOWN_AT.iter().map(|share| from + share * (latest - from));
-            let Some(missing) = times.find(|&time| self.misses_clearly(time)) else { return Some(latest) };
+            // Backwards, each trial is much like the one before.
+            let times = SHOWN_AT.iter().rev().map(|share| from + share * (latest - from));
+            let missing = times.filter(|&time| self.misses_clearly(time)).reduce(f64::min);
+            let Some(missing) = missing else { return Some(latest) };
             latest = self.last_before([from, missing], guess, shortest)?;
         }
         None
@@ -136,32 +149,40 @@ impl InspectionInterval<'_> {
 
     fn misses_clearly(&mut self, time: f64) -> bool {
         let cov = self.plan.settings.cov.map_or(ROUGH_COV, |cov| cov.max(ROUGH_COV));
-        self.trial(time, Some(cov)) < 0.0 && self.excess(time) < -4.0 * error_of_beta(self.estimate_at(time).ci95())
+        self.trial(time, Some(cov), OVERLOOKED * greatest_pf(self.target)) < 0.0
+            && self.excess(time) < -4.0 * error_of_beta(self.estimate_at(time).ci95())
     }
 
     fn excess(&mut self, time: f64) -> f64 {
-        self.trial(time, self.plan.settings.cov)
+        self.trial(time, self.plan.settings.cov, 1.0)
     }
 
-    fn trial(&mut self, time: f64, cov: Option<f64>) -> f64 {
+    fn trial(&mut self, time: f64, cov: Option<f64>, overlooked: f64) -> f64 {
         if let Some(known) = self.seen.iter().find(|trial| trial.value == time) {
             return known.excess;
         }
         let (settings, case) = (self.settings(cov), Case { row: self.row, trial: Some(time) });
-        let tried = trial(&self.plan, case, &settings, &mut self.starts, self.machine);
+        let precedent = self.precedent.as_deref_mut().map(|precedent| (precedent, overlooked));
+        let tried = trial_after(precedent, &self.plan, case, &settings, &mut self.starts, self.machine);
         let Ok(estimate) = tried.map_err(|problems| self.failed = Some(problems)) else { return f64::NAN };
-        let excess = excess_of(&estimate, self.wanted, 1.0);
+        let excess = excess_of(&estimate, wanted_beta(self.target), 1.0);
         self.seen.push(Trial { value: time, excess, estimate });
         excess
     }
 
     /// The result where an interval ends, which is where it decides.
-    fn verified(&mut self, time: f64, target: Target) -> Result<(f64, Outcome), Vec<Problem>> {
-        let settings = self.settings(self.plan.settings.cov);
+    fn verified(&mut self, time: f64) -> Result<(f64, Outcome), Vec<Problem>> {
+        let (settings, target) = (self.settings(self.plan.settings.cov), self.target);
         borne_out(time, target, settings.prove, &self.seen, |time| {
             let request = Request { stakes: Stakes::Limit(target), is_explained: false, ..Request::whole(&settings) };
             answer(&self.plan, Case { row: self.row, trial: Some(time) }, request, &mut self.starts, self.machine)
         })
+    }
+
+    /// Trials without searches of their own have not led to a verified end.
+    fn is_in_doubt(&self, verified: Option<&Outcome>) -> bool {
+        let is_met = verified.and_then(|last| last.verdict).is_some_and(|judged| judged.verdict() == Verdict::Met);
+        !is_met && self.precedent.as_deref().is_some_and(Precedent::is_followed) && !self.machine.is_interrupted()
     }
 
     fn settings(&self, cov: Option<f64>) -> Settings {

@@ -5,7 +5,9 @@ use super::plan::{Case, Plan};
 use crate::graph::Graph;
 use crate::math::digits::grouped;
 use crate::method::route::{self, Request};
-use crate::method::{Calls, Estimate, Machine, Outcome, Parts, Question, Refusal, Settings, Slopes, Starts, Subject};
+use crate::method::{
+    Calls, Estimate, Machine, Outcome, Parts, Precedent, Question, Refusal, Settings, Slopes, Starts, Subject,
+};
 use crate::model::Mapping;
 use crate::syntax::Problem;
 
@@ -23,10 +25,10 @@ pub fn answer(
     starts: &mut Starts,
     machine: &Machine,
 ) -> Result<Outcome, Vec<Problem>> {
-    let subject = OneCase { plan, case, calls: external::permit(plan, machine)? };
     let names_mode = request.is_explained && (plan.grid.cases.is_some() || plan.grid.candidates.is_some());
-    let outcome = route::answer(&subject, Request { names_mode, ..request }, starts, machine)?;
-    external::check_fault(plan, machine).map(|()| outcome)
+    with_subject(plan, case, machine, |subject| {
+        route::answer(subject, Request { names_mode, ..request }, starts, machine)
+    })
 }
 
 /// One estimate of a search, which is not verified.
@@ -37,12 +39,23 @@ pub fn trial(
     starts: &mut Starts,
     machine: &Machine,
 ) -> Result<Estimate, Vec<Problem>> {
-    let subject = OneCase { plan, case, calls: external::permit(plan, machine)? };
-    let estimate = route::trial(&subject, settings, starts, machine)?;
-    external::check_fault(plan, machine).map(|()| estimate)
+    with_subject(plan, case, machine, |subject| route::trial(subject, settings, starts, machine))
 }
 
-/// The same with dβ by each parameter, where the method gives that exactly.
+/// The same after a precedent, if there is one: see [`route::trial_after`].
+pub fn trial_after(
+    precedent: Option<(&mut Precedent, f64)>,
+    plan: &Plan,
+    case: Case,
+    settings: &Settings,
+    starts: &mut Starts,
+    machine: &Machine,
+) -> Result<Estimate, Vec<Problem>> {
+    let Some(precedent) = precedent else { return trial(plan, case, settings, starts, machine) };
+    with_subject(plan, case, machine, |subject| route::trial_after(precedent, subject, settings, starts, machine))
+}
+
+/// A trial with dβ by each parameter, where the method gives that exactly.
 pub fn trial_with_slopes(
     plan: &Plan,
     case: Case,
@@ -50,9 +63,18 @@ pub fn trial_with_slopes(
     starts: &mut Starts,
     machine: &Machine,
 ) -> Result<(Estimate, Option<Slopes>), Vec<Problem>> {
-    let subject = OneCase { plan, case, calls: external::permit(plan, machine)? };
-    let tried = route::trial_with_slopes(&subject, settings, starts, machine)?;
-    external::check_fault(plan, machine).map(|()| tried)
+    with_subject(plan, case, machine, |subject| route::trial_with_slopes(subject, settings, starts, machine))
+}
+
+/// Outside solvers must be permitted before the work, and their faults are reported after it.
+fn with_subject<T>(
+    plan: &Plan,
+    case: Case,
+    machine: &Machine,
+    work: impl FnOnce(&dyn Subject) -> Result<T, Vec<Problem>>,
+) -> Result<T, Vec<Problem>> {
+    let done = work(&OneCase { plan, case, calls: external::permit(plan, machine)? })?;
+    external::check_fault(plan, machine).map(|()| done)
 }
 
 impl Subject for OneCase<'_> {

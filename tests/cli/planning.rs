@@ -116,3 +116,56 @@ fn samples_without_a_failure_do_not_prove_a_constraint() {
     let result = design(keys).run("--method mc --samples 1e4").exits(3).main();
     assert!(warning_codes(&result).contains(&"no_solution"), "{result}");
 }
+
+/// The identity, at a cost that makes trials share their sampling densities.
+const SLOW: &str = "slow(x) = integral(sin(y)^2 + cos(y)^2 for y in 0..x)";
+
+#[test]
+fn costly_trials_that_share_their_densities_give_the_same_plan() {
+    let (x, allowed) = (Normal::new(-3.0, 1.0).unwrap(), TAIL[3] / 10.0);
+    let next = |&time: &f64| Some((-x.inverse_cdf((1.0 - allowed) * x.cdf((0.9 / time).ln()))).exp());
+    let first = (-x.inverse_cdf(1.0 - allowed)).exp();
+    let times: Vec<_> = std::iter::successors(Some(first), next).take_while(|&time| time < 0.775).collect();
+    let model = INSPECTED
+        .replace("'FS = -ln(t) - X'", &format!("'''FS = -ln(t) - slow(X)\n{SLOW}'''"))
+        .replace("target.beta = 3", &format!("target.pf = {allowed}"))
+        .replace("2.3]", "0.775]")
+        .replace("> 0.7'", "> 0.9'");
+    let result = Project::of(model).run("--method importance").exits(0).main();
+    assert_eq!(result["schedule"]["count"], times.len());
+    for (number, time) in times.iter().enumerate() {
+        assert_near(&result["schedule"]["inspections"][number]["at"], *time, 0.025 * time);
+    }
+}
+
+#[test]
+fn a_region_that_shared_densities_miss_does_not_mislead_the_least_cost() {
+    let least = |further: &str, cost: &str| {
+        let model = format!(
+            "model.equations = '{SLOW}'
+parameters.b = 0
+variables = {{ X = 'normal(0, 1)', Y = 'normal(0, 1)' }}
+analysis.life = {{ failure = 'slow(X) > 3.5 + b{further}', method = 'importance' }}
+analysis.main.minimise = {{ cost = '{cost}', over.b = [0, 1] }}"
+        );
+        Project::of(model).run("--analysis main").exits(0).main()
+    };
+    // The slope of the cost is zero where φ(3.5 + b) is φ(4), which is 1.3383e-4.
+    let alone = least("", "life.pf + 1.3383e-4*b");
+    assert_near(&alone["solution"]["b"], 0.5, 0.1);
+    assert!(alone["steps"].to_string().contains("Costly trials"), "{alone:#}");
+    // It is zero where φ(3.5 + b) is 4·φ(8 − 4b). At the first trial, the second region holds a pf of only 6e-16.
+    assert_near(&least(" or Y > 8 - 4*b", "life.pf")["solution"]["b"], 0.838, 0.05);
+}
+
+#[test]
+fn a_sampled_cost_is_followed_to_within_its_error() {
+    // Φ(−d) + Φ(d − 9) is pf, and SciPy finds the least cost of 5.1450 at d = 4.431.
+    let model = "
+parameters.d = 3
+variables = { X = 'normal(0, 1)', Y = 'normal(0, 1)' }
+analysis.life = { failure = 'X + d < 0 or Y + 9 - d < 0', method = 'importance' }
+analysis.main.minimise = { cost = 'd + 1e5*life.pf', over.d = [1, 8] }";
+    let result = Project::of(model).run("--analysis main").exits(0).main();
+    assert_near(&result["solution"]["d"], 4.431, 0.045);
+}

@@ -11,6 +11,12 @@ pub const PLAIN_UNDER_AUTO: u64 = 2_000_000_000;
 /// The samples that each trial of `solve` may take under `auto`, since there are many trials.
 pub const PLAIN_SAMPLES_OF_A_TRIAL: u64 = 3_000_000;
 
+// Long searches, and many rows.
+
+/// From so many operations on, as in one integral, trials take over the sampling densities of an earlier trial.
+pub const COSTLY_EVENT: usize = 2_000;
+/// The most samples from those densities, and from each new fit of them. After the last, a trial searches afresh.
+pub const SAMPLES_OF_A_FOLLOWER: [u64; 4] = [20_000, 40_000, 80_000, 160_000];
 /// From so many rows on, a sweep or a table has many.
 pub const MANY_ROWS: usize = 64;
 

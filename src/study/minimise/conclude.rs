@@ -13,6 +13,8 @@ use crate::syntax::Problem;
 
 /// A trial that has only followed its design points may differ by this much from the verified beta.
 const SAME_BETA: f64 = 1e-3;
+/// One that was sampled after a precedent may differ from the verified pf by so many standard errors.
+const SAME_PF: f64 = 3.5;
 
 impl Search<'_> {
     pub(super) fn conclude(&self, mut outcome: Outcome) -> Result<Outcome, Vec<Problem>> {
@@ -110,12 +112,18 @@ impl Search<'_> {
     }
 }
 
+fn differs(verified: &Outcome, pf: f64, cov: Option<f64>) -> bool {
+    let error = libm::hypot(verified.cov.unwrap_or(0.0), cov.unwrap_or(0.0));
+    error > 0.0 && verified.pf.is_none_or(|verified| libm::log(verified / pf).abs() > SAME_PF * error)
+}
+
 /// What the warnings of an analysis in the cost mean for the optimum. Rows that have the same one are counted.
 fn inherited(source: &Source, reading: &Reading, rows: Vec<Outcome>) -> Vec<Warning> {
     let (name, mut found, mut is_doubted) = (source.name(), IndexMap::new(), false);
     for (row, outcome) in rows.into_iter().enumerate() {
         let is_followed = reading.slopes.is_some() && outcome.pf.is_some_and(|pf| pf > 0.0);
         is_doubted |= is_followed && outcome.beta.is_some_and(|beta| beta < reading.beta(row) - SAME_BETA);
+        is_doubted |= source.has_followed_a_precedent() && differs(&outcome, reading.pfs[row], reading.covs[row]);
         for (number, Warning { concern, message }) in outcome.warnings.into_iter().enumerate() {
             is_doubted |= concern.trust() == Trust::Doubted;
             // A failure too rare to be found adds nothing to the cost.

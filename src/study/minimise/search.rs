@@ -111,17 +111,22 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A step is small beside the parameter's own value, or changes the cost by no more than its noise.
+    /// A step is small beside the parameter's own value and gains nothing, or changes the cost by no more than its noise.
     fn is_settled(&self, place: &[f64], best: &Priced, axis: usize, step: f64) -> bool {
         let value = self.ranges.values_at(place)[axis];
         [-step, step].into_iter().all(|step| {
             let beside = with(place, axis, (place[axis] + step).clamp(0.0, 1.0));
             let is_small = (self.ranges.values_at(&beside)[axis] - value).abs() <= 2.0 * tolerance(best) * value.abs();
             let noise = best.error.max(EXACT_TOLERANCE.powi(2) * best.cost.abs());
-            is_small
-                || self
-                    .at(&beside)
-                    .is_some_and(|there| (there.cost - best.cost).abs() <= noise && there.shortfall() == 0.0)
+            let change = |beside: &[f64]| {
+                self.at(beside).filter(|there| there.shortfall() == 0.0).map(|there| there.cost - best.cost)
+            };
+            if !is_small {
+                return change(&beside).is_some_and(|change| change.abs() <= noise);
+            }
+            // Sampled costs end their descents at steps that can still hide a gain.
+            let halfway = with(place, axis, place[axis].midpoint(beside[axis]));
+            !best.is_sampled() || change(&halfway).is_none_or(|change| change >= -noise / 2.0)
         })
     }
 

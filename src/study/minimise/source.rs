@@ -7,14 +7,14 @@ use rustc_hash::FxHashMap;
 use crate::math::normal::{normal_cdf, normal_quantile};
 use crate::math::vector::dot;
 use crate::method::route::Request;
-use crate::method::{Estimate, Machine, Outcome, Settings, Slopes, Stakes, Starts, Status};
+use crate::method::{Estimate, Machine, Outcome, Precedent, Settings, Slopes, Stakes, Starts, Status};
 use crate::model::EntryId;
 use crate::study::across::{PF_RANGE, usable_pf, value_in_row};
 use crate::study::external::solver_of;
 use crate::study::keys::searches;
 use crate::study::mentions::values_named;
 use crate::study::plan::{Case, Plan};
-use crate::study::subject::{answer, trial, trial_with_slopes};
+use crate::study::subject::{answer, trial_after, trial_with_slopes};
 use crate::syntax::{Analysis, Minimise, Name, Problem};
 
 pub struct Source<'a> {
@@ -25,9 +25,17 @@ pub struct Source<'a> {
     names: Vec<Name>,
     /// The parameters by which slopes are wanted, with `None` for one that it sets itself.
     chosen: Vec<Option<String>>,
-    starts: Vec<Starts>,
+    memories: Vec<Memory>,
     /// By the values that it depends on.
     known: FxHashMap<Vec<u64>, Rc<Reading>>,
+}
+
+/// What a row keeps from one trial to the next.
+#[derive(Default)]
+struct Memory {
+    starts: Starts,
+    /// `None` where every trial is to make its own searches.
+    precedent: Option<Precedent>,
 }
 
 /// The results of all rows.
@@ -74,11 +82,20 @@ impl<'a> Source<'a> {
         Ok(Self {
             uses: [plan.used_entries(), model.in_order_of_use(&entries, |_| false)].concat(),
             chosen: minimise.over.iter().filter(|_| wants_slopes).map(followed).collect(),
-            starts: std::iter::repeat_with(Starts::default).take(plan.grid.row_count()).collect(),
+            memories: std::iter::repeat_with(Memory::default).take(plan.grid.row_count()).collect(),
             known: FxHashMap::default(),
             names,
             plan,
         })
+    }
+
+    /// Lets its trials sample as earlier ones did.
+    pub fn allow_precedents(&mut self) {
+        self.memories.iter_mut().for_each(|memory| memory.precedent = Some(Precedent::default()));
+    }
+
+    pub fn has_followed_a_precedent(&self) -> bool {
+        self.memories.iter().any(|memory| memory.precedent.as_ref().is_some_and(Precedent::is_followed))
     }
 
     pub fn name(&self) -> &'a str {
@@ -87,7 +104,7 @@ impl<'a> Source<'a> {
 
     /// With made-up probabilities, to find errors.
     pub fn made_up(&self, fixed: &[(EntryId, f64)]) -> Result<Reading, Vec<Problem>> {
-        let (plan, count) = (self.plan.at_values(fixed), self.starts.len());
+        let (plan, count) = (self.plan.at_values(fixed), self.memories.len());
         let column = |name: &Name| Ok((name.value.clone(), vec![value_in_row(&plan, 0, name)?.0; count]));
         let values = self.names.iter().map(column).collect::<Result<_, Vec<_>>>()?;
         Ok(Reading { pfs: vec![1e-3; count], covs: vec![None; count], values, ..Reading::default() })
@@ -103,13 +120,11 @@ impl<'a> Source<'a> {
         let key: Vec<_> =
             fixed.iter().filter(|(id, _)| self.uses.contains(id)).map(|(_, value)| value.to_bits()).collect();
         if !self.known.contains_key(&key) {
-            let (plan, mut starts) = (self.plan.at_values(fixed), std::mem::take(&mut self.starts));
-            starts.iter_mut().for_each(|starts| starts.are_only_followed = is_near);
-            let (names, chosen) = (&self.names, &self.chosen);
-            let rows = for_each_row(&plan, &mut starts, machine, |row, starts, machine| {
-                read_row(&plan, row, names, chosen, starts, machine)
+            let (plan, names, chosen) = (self.plan.at_values(fixed), &self.names, &self.chosen);
+            let rows = for_each_row(&plan, &mut self.memories, machine, |row, memory, machine| {
+                memory.starts.are_only_followed = is_near;
+                read_row(&plan, row, names, chosen, memory, machine)
             });
-            self.starts = starts;
             self.known.insert(key.clone(), self.gathered(rows?).into());
         }
         Ok(self.known[&key].clone())
@@ -118,7 +133,7 @@ impl<'a> Source<'a> {
     /// The verified result of each row.
     pub fn verify(&mut self, fixed: &[(EntryId, f64)], machine: &Machine) -> Result<Vec<Outcome>, Vec<Problem>> {
         let (plan, settings) = (self.plan.at_values(fixed), untargeted(&self.plan));
-        for_each_row(&plan, &mut self.starts, machine, |row, starts, machine| {
+        for_each_row(&plan, &mut self.memories, machine, |row, Memory { starts, .. }, machine| {
             starts.are_only_followed = false;
             let request = Request { stakes: Stakes::Design, is_explained: false, ..Request::whole(&settings) };
             answer(&plan, Case { row, trial: None }, request, starts, machine)
@@ -132,7 +147,7 @@ impl<'a> Source<'a> {
     /// Rows that an interrupt has cut off have no pf.
     fn gathered(&self, rows: Vec<Row>) -> Reading {
         let column = |figure: &dyn Fn(&Row) -> f64| -> Vec<_> {
-            (0..self.starts.len()).map(|row| rows.get(row).map_or(f64::NAN, figure)).collect()
+            (0..self.memories.len()).map(|row| rows.get(row).map_or(f64::NAN, figure)).collect()
         };
         let pfs = column(&|Row { estimate, .. }| usable_pf(estimate.status(), estimate.pf, estimate.ci95()));
         let badness = |row: &usize| if pfs[*row].is_nan() { f64::INFINITY } else { pfs[*row] };
@@ -177,14 +192,14 @@ fn untargeted(plan: &Plan) -> Settings {
 /// Side by side, but for the rows of an outside solver, whose calls are counted in their order.
 fn for_each_row<T: Send>(
     plan: &Plan,
-    starts: &mut [Starts],
+    memories: &mut [Memory],
     machine: &Machine,
-    work: impl Fn(usize, &mut Starts, &Machine) -> Result<T, Vec<Problem>> + Sync,
+    work: impl Fn(usize, &mut Memory, &Machine) -> Result<T, Vec<Problem>> + Sync,
 ) -> Result<Vec<T>, Vec<Problem>> {
-    let rows = starts.iter_mut().enumerate();
+    let rows = memories.iter_mut().enumerate();
     match solver_of(plan) {
-        Some(_) => rows.map(|(row, starts)| work(row, starts, machine)).collect(),
-        None => machine.spread(rows.collect(), |(row, starts), machine| work(row, starts, machine)),
+        Some(_) => rows.map(|(row, memory)| work(row, memory, machine)).collect(),
+        None => machine.spread(rows.collect(), |(row, memory), machine| work(row, memory, machine)),
     }
 }
 
@@ -193,14 +208,14 @@ fn read_row(
     row: usize,
     names: &[Name],
     chosen: &[Option<String>],
-    starts: &mut Starts,
+    Memory { starts, precedent }: &mut Memory,
     machine: &Machine,
 ) -> Result<Row, Vec<Problem>> {
     let (case, settings) = (Case { row, trial: None }, untargeted(plan));
     let wants_slopes = !chosen.is_empty() && settings.is_first_or_second_order();
     let (estimate, of_beta) = match wants_slopes {
         true => trial_with_slopes(plan, case, &settings, starts, machine)?,
-        false => (trial(plan, case, &settings, starts, machine)?, None),
+        false => (trial_after(precedent.as_mut().zip(Some(1.0)), plan, case, &settings, starts, machine)?, None),
     };
     let cannot_fail = estimate.status() == Status::NoFailureFound || estimate.pf == Some(0.0);
     let of_beta = of_beta.or((cannot_fail && wants_slopes).then(Slopes::default));

@@ -39,7 +39,6 @@ pub enum Purpose {
 
 pub struct Posterior<'g> {
     pub weighted: Weighted<'g>,
-    /// The logarithm of the likelihood, which is −∞ where the observed events do not hold.
     pub ln_weight: Term<'g>,
     /// Those that the observations depend on.
     pub axes: Vec<Term<'g>>,
@@ -60,7 +59,7 @@ pub struct Posterior<'g> {
 impl<'g> Posterior<'g> {
     /// With the prior for its proposal. `None` where the observations plainly cannot hold.
     pub fn plain(weighted: Weighted<'g>, number: u64, settings: &Settings) -> Option<Self> {
-        let ln_weight = weighted.holds.select(weighted.ln_likelihood, f64::NEG_INFINITY);
+        let ln_weight = weighted.ln_weight();
         let axes = axes_of(&[ln_weight], &[]);
         let is_rough = settings.cov >= Some(ROUGH_COV) && axes.len() <= FEW_AXES;
         ln_weight.known().is_none_or(f64::is_finite).then(|| Self {

@@ -17,6 +17,9 @@ const PER_MEMBER: usize = 3;
 const ROUNDS: u64 = 5;
 /// Of the samples, the effective share at which learning ends.
 const GOOD: f64 = 0.5;
+/// On the way to an event: the most levels, and the share of the samples that passes each.
+const MOST_LEVELS: u64 = 12;
+const PASSING: f64 = 0.12;
 const FEWEST_TO_FIT: f64 = 60.0;
 const NEGLIGIBLE: f64 = 2e-3;
 /// Wider copies bound the weights where a fit is too narrow (Hesterberg 1995): each factor with its share.
@@ -29,6 +32,8 @@ pub struct Proposal(Vec<(f64, Density)>);
 #[derive(Clone)]
 enum Density {
     Normal(Gaussian),
+    /// A wider copy of a normal density.
+    Defence(Gaussian),
     Searched(Arc<Searched>),
 }
 
@@ -101,7 +106,7 @@ impl Proposal {
     /// The normal density with the greatest share.
     pub fn heaviest(&self) -> Option<&Gaussian> {
         let normals = self.0.iter().filter_map(|(share, density)| match density {
-            Density::Normal(gaussian) => Some((share, gaussian)),
+            Density::Normal(gaussian) | Density::Defence(gaussian) => Some((share, gaussian)),
             Density::Searched(_) => None,
         });
         normals.max_by(|a, b| a.0.total_cmp(b.0)).map(|heaviest| heaviest.1)
@@ -110,7 +115,7 @@ impl Proposal {
     /// The samples it takes to come by every place where the chains of a search have found failure.
     pub fn samples_to_cover(&self) -> f64 {
         let needed = |(share, density): &(f64, Density)| match density {
-            Density::Normal(_) => 0.0,
+            Density::Normal(_) | Density::Defence(_) => 0.0,
             Density::Searched(searched) => searched.samples_to_cover / share,
         };
         self.0.iter().map(needed).fold(0.0, f64::max)
@@ -119,7 +124,7 @@ impl Proposal {
     /// Operations for each point that is drawn and weighed in this field.
     pub fn cost_in(&self, field: &Field) -> u64 {
         let own = |(_, density): &(f64, Density)| match density {
-            Density::Normal(gaussian) => gaussian.cost(),
+            Density::Normal(gaussian) | Density::Defence(gaussian) => gaussian.cost(),
             Density::Searched(searched) => searched.cost(),
         };
         (self.0.iter().map(own).sum::<usize>() + field.cost() + 10 * field.dimension + 200) as u64
@@ -134,7 +139,7 @@ impl Proposal {
             for turn in systematic(&shares, TASK, phases[0]).chunk_by(|a, b| a == b) {
                 let mut part = Cloud::standard(field.dimension, turn.len(), stream, machine.simd);
                 match &self.0[turn[0]].1 {
-                    Density::Normal(gaussian) => gaussian.shape(&mut part),
+                    Density::Normal(gaussian) | Density::Defence(gaussian) => gaussian.shape(&mut part),
                     Density::Searched(searched) => searched.shape(&mut part, phases[1], machine.simd),
                 }
                 cloud.append(part);
@@ -169,17 +174,41 @@ impl Proposal {
             {
                 break;
             }
-            // Flattened weights still point the way (Koblents and Míguez 2015).
-            let flattened = |power: i32| {
-                weights.iter().map(|weight| libm::pow(*weight, libm::pow(0.7, power.into()))).collect::<Vec<_>>()
-            };
-            let teaching = (0..12).map(flattened).find(|weights| effective_count(weights) >= FEWEST_TO_FIT);
-            self = Self::blend(
-                [self].into_iter().chain(teaching.map(|weights| Self::fitted(&draws.cloud, &weights, 1.0))),
-            );
+            self = Self::blend([self].into_iter().chain(Self::taught(&draws.cloud, &weights)));
             before = effective;
         }
         Learnt { proposal: self.defended(), ln_mass, evaluations }
+    }
+
+    /// Moves by levels to where the field's second term, a distance, is zero (Rubinstein 1997). Also returns the
+    /// evaluations.
+    pub fn drawn_to(mut self, field: &Field, members: usize, streams: [u64; 2], machine: &Machine) -> (Self, u64) {
+        let (each, mut evaluations) = ((PER_MEMBER * members).div_ceil(TASK) as u64, 0);
+        for round in 0..MOST_LEVELS {
+            let draws = self.defended().draw(field, streams, round * each..(round + 1) * each, machine);
+            evaluations += draws.cloud.count as u64;
+            let Some(distances) = draws.values.columns.get(1) else { break };
+            let points = || draws.ln_weights().into_iter().zip(distances.iter().copied());
+            let mut possible: Vec<_> = points().filter(|point| point.0.is_finite()).map(|point| point.1).collect();
+            possible.sort_by(f64::total_cmp);
+            let Some(&level) = possible.get((PASSING * draws.cloud.count as f64) as usize) else { break };
+            let passing = points().map(|(ln, distance)| if distance <= level { ln } else { f64::NEG_INFINITY });
+            let Some(next) = Self::taught(&draws.cloud, &weights_from(&passing.collect::<Vec<_>>()).0) else { break };
+            self = next;
+            if level == 0.0 {
+                break;
+            }
+        }
+        (self, evaluations)
+    }
+
+    /// Weights that are too uneven for a fit still point the way once they are flattened (Koblents and Míguez 2015).
+    fn taught(cloud: &Cloud, weights: &[f64]) -> Option<Self> {
+        let flattened = |power: i32| {
+            weights.iter().map(|weight| libm::pow(*weight, libm::pow(0.7, power.into()))).collect::<Vec<_>>()
+        };
+        let teaching = (0..12).map(flattened).find(|weights| effective_count(weights) >= FEWEST_TO_FIT)?;
+        Some(Self::fitted(cloud, &teaching, 1.0))
     }
 
     /// With wider copies of each normal density.
@@ -187,13 +216,18 @@ impl Proposal {
         let own = 1.0 - COPIES.iter().map(|copy| copy.1).sum::<f64>();
         let copies = |(share, density): &(f64, Density)| match density {
             Density::Searched(_) => vec![(*share, density.clone())],
-            Density::Normal(gaussian) => {
-                let wider = COPIES.map(|(factor, part)| (part, gaussian.widened(factor)));
-                let all = wider.into_iter().chain([(own, gaussian.eased())]);
-                all.map(|(part, gaussian)| (share * part, Density::Normal(gaussian))).collect()
+            Density::Normal(gaussian) | Density::Defence(gaussian) => {
+                let wider = COPIES.map(|(factor, part)| (share * part, Density::Defence(gaussian.widened(factor))));
+                wider.into_iter().chain([(share * own, Density::Normal(gaussian.eased()))]).collect()
             }
         };
         Self(self.0.iter().flat_map(copies).collect())
+    }
+
+    /// Without those copies, so that learning can go on from it.
+    pub fn undefended(mut self) -> Self {
+        self.0.retain(|(_, density)| !matches!(density, Density::Defence(_)));
+        Self::blend([self])
     }
 
     /// Steps of expectation and maximisation, on the shares alone.
@@ -226,10 +260,11 @@ impl Proposal {
 
     fn ln_parts(&self, cloud: &Cloud, simd: Simd) -> Vec<Vec<f64>> {
         let weighed = |(share, density): &(f64, Density)| {
-            let (ln_share, ln_ratios) = match density {
-                Density::Normal(gaussian) => (libm::log(*share), gaussian.ln_ratios(cloud)),
-                Density::Searched(searched) => (libm::log(*share), searched.ln_ratios(cloud, simd)),
+            let ln_ratios = match density {
+                Density::Normal(gaussian) | Density::Defence(gaussian) => gaussian.ln_ratios(cloud),
+                Density::Searched(searched) => searched.ln_ratios(cloud, simd),
             };
+            let ln_share = libm::log(*share);
             ln_ratios.into_iter().map(|ln| ln + ln_share).collect()
         };
         self.0.iter().map(weighed).collect()

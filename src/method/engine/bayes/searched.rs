@@ -42,19 +42,21 @@ impl Searched {
             return None;
         }
         let explored = explore(Space::new(event, &[]));
-        if explored.mixture.is_none() && explored.components.is_empty() {
-            return None;
-        }
+        (explored.mixture.is_some() || !explored.components.is_empty()).then(|| Self::of(&explored, axes, normal))
+    }
+
+    /// From searches that were made in the coordinates of `normal`.
+    pub fn of<'g>(explored: &Explored<'g>, axes: &[Term<'g>], normal: &Gaussian) -> Self {
         let positions: FxHashMap<_, _> = axes.iter().zip(0..).collect();
         let among_axes = |direction: &Sparse| {
             Sparse(direction.0.iter().map(|&(axis, part)| (positions[&explored.whole.axes[axis]], part)).collect())
         };
-        Some(Self {
+        Self {
             normal: normal.clone(),
             basis: explored.subspace.basis.iter().map(among_axes).collect(),
             mixture: explored.density(),
             samples_to_cover: explored.samples_to_cover,
-        })
+        }
     }
 
     /// Turns standard points into its own. `phase` is a uniform number that rounds the components' shares.

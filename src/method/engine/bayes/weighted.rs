@@ -27,6 +27,13 @@ pub struct Carried<'g> {
     pub scores: Vec<Term<'g>>,
 }
 
+impl<'g> Weighted<'g> {
+    /// The logarithm of the likelihood, which is −∞ where the observed events do not hold.
+    pub fn ln_weight(&self) -> Term<'g> {
+        self.holds.select(self.ln_likelihood, f64::NEG_INFINITY)
+    }
+}
+
 impl<'g> Carried<'g> {
     pub fn mapped(&self, map: impl FnOnce(&[Term<'g>]) -> Vec<Term<'g>>) -> Self {
         let mut all =

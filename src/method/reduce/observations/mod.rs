@@ -16,4 +16,5 @@ pub use invert::{Inverter, Invertible};
 pub use kinds::{difference, is_equality, with_rounding};
 pub use linear::with_linear_readings;
 pub use relevance::by_relevance;
+pub use strata::as_one_state;
 pub use update::{Updating, estimate, posterior_draws, sampled};

@@ -22,6 +22,12 @@ pub struct Strata<'a, 'g> {
     machine: &'a Machine,
 }
 
+/// `None` where the question has several states.
+pub fn as_one_state<'g>(question: &Question<'g>, machine: &Machine) -> Option<Weighted<'g>> {
+    let strata = Strata::of(question, machine);
+    if strata.switches.is_empty() { strata.unsplit(0).ok() } else { None }
+}
+
 impl<'a, 'g> Strata<'a, 'g> {
     pub fn of(question: &'a Question<'g>, machine: &'a Machine) -> Self {
         let never = question.given[0].graph().constant(0.0);
