@@ -132,7 +132,7 @@ fn unsolved(plan: &Plan, solve: &Solve, seen: &[Trial]) -> Outcome {
         None => {
             let beta = |trial: &Trial| trial.estimate.beta.map_or("unknown".into(), |beta| short(beta, 4));
             let ends = seen.iter().take(2).map(beta).collect::<Vec<_>>().join(" and ");
-            let side = if seen[0].excess < 0.0 { "missed" } else { "exceeded" };
+            let side = if seen[0].excess < 0.0 { "missed" } else { "more than met" };
             (
                 Vec::new(),
                 format!(

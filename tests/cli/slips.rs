@@ -125,3 +125,27 @@ analysis.main.life = { time = 't', to = 12 }
     let importing = Project::of(importing).with("load.rel", "variables.Q = { dist = 'normal(0, 1)', period = 1 }");
     assert_warns(&importing, "", "implausible", "years are probably meant");
 }
+
+#[test]
+fn a_life_that_is_read_otherwise_than_it_looks_draws_a_warning() {
+    let life = |variable: &str, keys: &str| {
+        Project::of(format!(
+            "variables = {{ Q = {{ dist = 'normal(0, 1)', period = 5 }}, S = {variable} }}\n[analysis.main]\n{keys}"
+        ))
+    };
+    let (following, renewed) = ("'normal(Q, 1)'", "{ dist = 'normal(Q, 1)', period = 5 }");
+    let (yearly, at_ten) = ("conditional_pf = 'Phi(S - 3)'\nlife.to = 10", "failure = 'S > 3'\nlife.to = 10");
+    for (project, words) in [
+        (life(following, at_ten), "`period = 5` is probably meant"),
+        (life(renewed, &format!("{at_ten}\nlife.survived = 7")), "only until 5"),
+        (life("'normal(0, 1)'", yearly), "the whole life of 10"),
+    ] {
+        assert_warns(&project, "", "implausible", words);
+    }
+    for project in [
+        life(renewed, &format!("{at_ten}\nlife.survived = 5")),
+        life("'normal(0, 1)'", &format!("{yearly}\nlife.step = 10")),
+    ] {
+        assert!(!warning_codes(&project.run("").main()).contains(&"implausible"));
+    }
+}

@@ -22,6 +22,7 @@ pub fn of(plan: &Plan, question: &Question) -> Vec<Lint> {
             .into_iter()
             .flatten(),
     );
+    lints.extend(periods::unexpected_checks(plan).into_iter().chain(periods::lasting_scatter(plan)));
     lints.extend(periods::of_other_files(plan));
     [lints, plan.grid.lints(), periods::unmatched(plan), readings::conflicts(plan, question), unused::settings(plan)]
         .concat()

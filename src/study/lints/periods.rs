@@ -1,5 +1,7 @@
 //! Periods of loads and targets that do not fit the life.
 
+use rustc_hash::FxHashMap;
+
 use crate::math::digits::{plain, short};
 use crate::method::Concern;
 use crate::model::{Entry, EntryId};
@@ -59,6 +61,48 @@ pub fn short_life(plan: &Plan) -> Option<Lint> {
         short(to - from, 6)
     );
     Some(Lint { concern: Concern::Implausible, problem: Problem::at(life.span, message) })
+}
+
+/// A `life` whose checks are not those that its keys suggest.
+pub fn unexpected_checks(plan: &Plan) -> Option<Lint> {
+    let (checks, life) = (plan.life.as_deref()?, plan.analysis.life.as_ref()?);
+    let (survived, start) = (life.value.survived, checks.after(checks.survived));
+    let is_one_step = life.value.step.is_none() && checks.times.len() == 1 && checks.step > 1.0;
+    let message = if plan.analysis.is_conditional && is_one_step && checks.period.is_none() {
+        let to = plain(life.value.to);
+        format!("`conditional_pf` is taken as that of the whole life of {to}; give `life` the `step` that it holds for")
+    } else if survived - start > 1e-6 * checks.step {
+        let [survived, start] = [survived, start].map(plain);
+        format!(
+            "`survived = {survived}` lies between two checks, so survival counts only until {start}; a shorter `step` helps"
+        )
+    } else {
+        return None;
+    };
+    Some(Lint { concern: Concern::Implausible, problem: Problem::at(life.span, message) })
+}
+
+/// A variable whose distribution follows a renewed load is not itself renewed.
+pub fn lasting_scatter(plan: &Plan) -> Option<Lint> {
+    let model = plan.model;
+    let loads: FxHashMap<_, _> = plan.life.iter().flat_map(|_| renewals(model, plan.analysis)).collect();
+    // For each entry, a load that it depends on.
+    let mut following = FxHashMap::default();
+    for id in if loads.is_empty() { Vec::new() } else { plan.used_entries() } {
+        let entry = model.entry(id);
+        let parent = entry.uses.iter().find_map(|used| following.get(used).copied());
+        if let Some(load) = parent.filter(|_| entry.is_variable() && entry.period().is_none()) {
+            let message = format!(
+                "the distribution of `{}` changes with `{}`, but it keeps its place within that all life long; `period = {}` is probably meant",
+                entry.name,
+                model.entry(load).name,
+                plain(loads[&load])
+            );
+            return Some(Lint { concern: Concern::Implausible, problem: Problem::at(entry.written.span, message) });
+        }
+        following.extend(loads.contains_key(&id).then_some(id).or(parent).map(|load| (id, load)));
+    }
+    None
 }
 
 /// A period is read in the unit of the life's time, which the author of another file could not know.
