@@ -12,5 +12,5 @@ pub use collapse::{Collapse, collapse};
 pub use frame::{DIVISIONS, Defect, Frame, Load, Member, Node, Section};
 pub use releases::{Release, Releases};
 pub use response::Response;
-pub use structure::Structure;
+pub use structure::{Structure, Structures};
 pub use way::{Motion, Way};

@@ -1,12 +1,15 @@
 //! A frame as a function from a few distinct numbers to its collapse load factor.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Defect, Frame, Response, collapse};
 
 /// Of an argument.
 const STEP: f64 = 1e-6;
+const MOST_REMEMBERED: usize = 4;
 
 pub struct Structure {
     pub frame: Frame,
@@ -14,16 +17,40 @@ pub struct Structure {
     pub slots: Vec<usize>,
     /// The quantities with all variables at their medians, and the response of that shape.
     pub resting: Vec<f64>,
-    pub response: Response,
+    pub response: Arc<Response>,
     pub has_random_shape: bool,
 }
 
-impl Structure {
-    pub fn new(frame: Frame, slots: Vec<usize>, resting: Vec<f64>, has_random_shape: bool) -> Result<Self, Defect> {
-        let response = Response::of(&frame, &resting[..frame.shape_length()])?.prepared(&frame);
-        Ok(Self { frame, slots, resting, response, has_random_shape })
-    }
+/// The latest structures of a model. Its graphs share their responses, which are costly.
+#[derive(Default)]
+pub struct Structures(Mutex<VecDeque<Arc<Structure>>>);
 
+impl Structures {
+    pub fn build(
+        &self,
+        frame: Frame,
+        slots: Vec<usize>,
+        resting: Vec<f64>,
+        has_random_shape: bool,
+    ) -> Result<Arc<Structure>, Defect> {
+        let (latest, shape) =
+            (|| self.0.lock().unwrap_or_else(PoisonError::into_inner), &resting[..frame.shape_length()]);
+        let alike = latest().iter().find(|known| known.frame == frame && known.resting.starts_with(shape)).cloned();
+        let response = match &alike {
+            Some(known) => known.response.clone(),
+            None => Response::of(&frame, shape)?.prepared(&frame).into(),
+        };
+        let structure = Arc::new(Structure { frame, slots, resting, response, has_random_shape });
+        if alike.is_none() {
+            let mut latest = latest();
+            latest.truncate(MOST_REMEMBERED - 1);
+            latest.push_front(structure.clone());
+        }
+        Ok(structure)
+    }
+}
+
+impl Structure {
     /// NaN where the shape has a defect, or a load is not finite.
     pub fn factor(&self, arguments: &[f64]) -> f64 {
         let quantities: Vec<_> = self.slots.iter().map(|&slot| arguments[slot]).collect();

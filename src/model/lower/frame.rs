@@ -35,7 +35,7 @@ impl<'m, 'g> Lowering<'m, 'g> {
             sections,
             loads: table.loads.iter().map(|load| load.0).collect(),
         };
-        let factor = Term::collapse_factor(frame, &quantities, Term::medians(&quantities));
+        let factor = Term::collapse_factor(frame, &quantities, &self.model.caches.structures);
         Ok(Value::Number(factor.map_err(|defect| given.explain(&entry.name, defect))?))
     }
 

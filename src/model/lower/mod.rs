@@ -51,6 +51,7 @@ use crate::graph::{Fragment, Graph, Loops, Term};
 use crate::law::{Field, Marginal, Moments, PearsonPair, Variable};
 use crate::math::digits::grouped;
 use crate::math::matrix::Network;
+use crate::mechanics::Structures;
 use crate::syntax::{Element, Expr, Problem, Role};
 use stop::{Lowered, Stop, refuse};
 use value::Value;
@@ -108,6 +109,7 @@ pub struct Caches {
     columns: Mutex<BTreeMap<String, BTreeMap<String, Vec<f64>>>>,
     marginals: Mutex<FxHashMap<Fragment, Option<Arc<Marginal>>>>,
     fields: Mutex<Vec<(field::Kernel, Network)>>,
+    structures: Structures,
 }
 
 impl Default for Caches {
@@ -118,6 +120,7 @@ impl Default for Caches {
             columns: Mutex::default(),
             marginals: Mutex::default(),
             fields: Mutex::default(),
+            structures: Structures::default(),
         }
     }
 }
