@@ -11,11 +11,11 @@ mod trial;
 use crate::support::best_of;
 
 pub fn run() {
-    try_all(problems::problem, "1620..2160");
+    try_all(problems::problem, "5400..5940");
 }
 
 pub fn run_needles() {
-    try_all(needles::needle, "600..660");
+    try_all(needles::needle, "1200..1260");
 }
 
 fn try_all(problem: fn(u64) -> problems::Problem, range: &str) {

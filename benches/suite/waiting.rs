@@ -22,7 +22,10 @@ pub fn run() {
     let of_rows = report("500 rows under auto", &saved(rows(500)));
     let of_variables = report("10,000 variables under auto", &saved(variables(10_000)));
     let of_members = report("399 members under FORM", &saved(frame(10, 19)));
+    // The earlier command cannot read the units in these two.
     println!("{:28}{:.1}", "the panel's two plans", seconds(own, &in_project("models/inspection/panel-plan.rel")));
+    let hatch_corner = in_project("models/ships/hatch-corner-plan.rel");
+    println!("{:28}{:.1}", "the hatch corner's plan", seconds_with(own, &hatch_corner, &["--analysis", "plan"]));
 
     println!("\nten times the  times the time");
     println!("rows           {:.1}", seconds(own, &saved(rows(5_000))) / of_rows);
@@ -34,7 +37,11 @@ pub fn run() {
 }
 
 fn seconds(program: &str, model: &Path) -> f64 {
-    let (seconds, output) = best_of(1, || Command::new(program).arg("run").arg(model).output().unwrap());
+    seconds_with(program, model, &[])
+}
+
+fn seconds_with(program: &str, model: &Path, flags: &[&str]) -> f64 {
+    let (seconds, output) = best_of(1, || Command::new(program).arg("run").arg(model).args(flags).output().unwrap());
     assert!(output.status.success(), "{output:?}");
     seconds
 }

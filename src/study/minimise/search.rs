@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
             }
             // Sampled costs end their descents at steps that can still hide a gain.
             let halfway = with(place, axis, place[axis].midpoint(beside[axis]));
-            !best.is_sampled() || change(&halfway).is_none_or(|change| change >= -noise / 2.0)
+            !best.is_sampled() || change(&halfway).is_none_or(|change| change >= -noise)
         })
     }
 
