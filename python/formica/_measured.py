@@ -12,6 +12,7 @@ import numpy.typing as npt
 from . import _native
 from ._errors import ModelError, ModelWarning
 from ._inputs import as_file, as_json
+from ._native import Findings as NativeFindings
 from ._results import Page
 
 if TYPE_CHECKING:
@@ -26,9 +27,9 @@ OF_A_CURVE = {"sn", "censored", "fix", "confidence", "runout_at", "runouts"}
 class Findings(Page, Mapping[str, Any]):
     """A fit or a count. It is a mapping with the keys of the command's JSON, which a notebook displays with plots."""
 
-    _native: _native.Findings
+    _native: NativeFindings
 
-    def __init__(self, native: _native.Findings) -> None:
+    def __init__(self, native: NativeFindings) -> None:
         self._native = native
         self._keys: dict[str, Any] = json.loads(native.to_json())
 

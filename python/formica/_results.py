@@ -9,6 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 from . import _native
+from ._native import Findings as NativeFindings
+from ._native import Report as NativeReport
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +91,7 @@ class Answer(Mapping[str, Any]):
     id = Key[str | None]("The name of this row's case.")
     at = Key[dict[str, float] | None]("The values that a sweep or a table gives this row.")
 
-    def __init__(self, report: _native.Report, name: str, row: int | None, keys: dict[str, Any]) -> None:
+    def __init__(self, report: NativeReport, name: str, row: int | None, keys: dict[str, Any]) -> None:
         self._report, self.name, self._row, self._keys = report, name, row, keys
 
     @property
@@ -117,7 +119,7 @@ class Answer(Mapping[str, Any]):
 class Page:
     """What has plots, and shows itself as text or as a page."""
 
-    _native: _native.Report | _native.Findings
+    _native: NativeReport | NativeFindings
 
     @property
     def plots(self) -> dict[str, Plot]:
@@ -138,9 +140,9 @@ class Page:
 class Report(Page, Mapping[str, Answer]):
     """The answers of one run, by the names of their analyses. A notebook displays it as the HTML report."""
 
-    _native: _native.Report
+    _native: NativeReport
 
-    def __init__(self, native: _native.Report) -> None:
+    def __init__(self, native: NativeReport) -> None:
         self._native = native
 
     @cached_property
