@@ -139,6 +139,7 @@ fn a_life_that_is_read_otherwise_than_it_looks_draws_a_warning() {
         (life(following, at_ten), "`period = 5` is probably meant"),
         (life(renewed, &format!("{at_ten}\nlife.survived = 7")), "only until 5"),
         (life("'normal(0, 1)'", yearly), "the whole life of 10"),
+        (life("'normal(0, 1)'", at_ten), "nothing changes during this life"),
     ] {
         assert_warns(&project, "", "implausible", words);
     }

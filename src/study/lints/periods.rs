@@ -68,9 +68,12 @@ pub fn unexpected_checks(plan: &Plan) -> Option<Lint> {
     let (checks, life) = (plan.life.as_deref()?, plan.analysis.life.as_ref()?);
     let (survived, start) = (life.value.survived, checks.after(checks.survived));
     let is_one_step = life.value.step.is_none() && checks.times.len() == 1 && checks.step > 1.0;
+    let is_unchanging = || checks.time.is_none() && renewals(plan.model, plan.analysis).next().is_none();
     let message = if plan.analysis.is_conditional && is_one_step && checks.period.is_none() {
         let to = plain(life.value.to);
         format!("`conditional_pf` is taken as that of the whole life of {to}; give `life` the `step` that it holds for")
+    } else if !plan.analysis.is_conditional && plan.analysis.failure.is_some() && is_unchanging() {
+        "nothing changes during this life, so pf is that of one value of each variable; a load probably lacks its `period`".into()
     } else if survived - start > 1e-6 * checks.step {
         let [survived, start] = [survived, start].map(plain);
         format!(
